@@ -1,0 +1,1 @@
+"""The players: their protocols and registries, the interdictors and the learned agents."""

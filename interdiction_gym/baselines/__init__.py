@@ -1,0 +1,1 @@
+"""Evaders that are not learned, from greedy to the exact optimum."""

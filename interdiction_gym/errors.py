@@ -1,0 +1,54 @@
+"""What the package raises and warns of. Every message names a cause and a remedy."""
+
+import difflib
+import numbers
+from collections.abc import Collection, Iterable
+
+
+class InputError(ValueError):
+    """A file, name or setting cannot be used. The command line exits with status 2."""
+
+
+class IllegalMoveError(InputError):
+    """A player made a move that the rules forbid."""
+
+
+class SolverLimitError(RuntimeError):
+    """The interdictor's solver reached its time limit inside a game."""
+
+
+class InputWarning(UserWarning):
+    """The input was usable, but was read in a way that its owner should know of."""
+
+
+def suggestion(name: object, choices: Iterable[object]) -> str:
+    """A sentence that offers the choice nearest to a name that was not found, or else lists some."""
+    by_lower = {str(choice).lower(): str(choice) for choice in choices}
+    nearest = difflib.get_close_matches(str(name).lower(), by_lower, n=1)
+    if nearest:
+        return f"Did you mean {by_lower[nearest[0]]!r}?"
+    names = list(by_lower.values())
+    if not names:
+        return "There is none to choose from."
+    return f"Choose from {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}."
+
+
+def check_choice(what: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"Unknown {what} {value!r}. {suggestion(value, choices)}")
+
+
+def check_integer(what: str, value: object, least: int, most: int | None = None) -> None:
+    whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if not whole or value < least or (most is not None and value > most):  # type: ignore[operator]
+        span = f"of at least {least}" if most is None else f"from {least} to {most:,}"
+        raise InputError(f"{what} must be a whole number {span}, not {value!r}.")
+
+
+def check_number(what: str, value: object, least: float, most: float = 1e300, *, above: bool = False) -> None:
+    """Require least <= value <= most, or with ``above`` least < value. NaN and infinity fail."""
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not real or not least <= value <= most or (above and value == least):  # type: ignore[operator]
+        span = f"above {least:g}" if above else f"of at least {least:g}"
+        span += f" and at most {most:g}" if most < 1e300 else ""
+        raise InputError(f"{what} must be a finite number {span}, not {value!r}.")

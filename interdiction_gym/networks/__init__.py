@@ -1,0 +1,1 @@
+"""Networks, instances, their generators and their files."""

@@ -1,0 +1,98 @@
+"""A directed multigraph with costs, held as arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from interdiction_gym.errors import InputError, suggestion
+from interdiction_gym.limits import MAX_ARCS
+
+_ARC_FIELDS = {"tail": np.int64, "head": np.int64, "cost": np.float64, "protected": bool, "known": bool}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Arcs by id, which is their position in the arrays. An undirected edge is two arcs.
+
+    Raises InputError for a cost that is negative, NaN or infinite, and for no arcs or too many.
+    """
+
+    nodes: Sequence[Hashable]  # [n] names
+    tail: NDArray[np.int64]  # [m] positions in nodes
+    head: NDArray[np.int64]  # [m]
+    cost: NDArray[np.float64]  # [m] in the user's units
+    protected: NDArray[np.bool_] = field(default=None)  # type: ignore[arg-type]  # [m] never blocked
+    known: NDArray[np.bool_] | None = None  # [m] initial information, if the graph names it
+    zones: NDArray[np.bool_] | None = None  # [n] nodes that may be endpoints but not passed through
+    positions: NDArray[np.float64] | None = None  # [n, 2] x and y for drawing; NaN where unknown
+    source: Hashable | None = None  # endpoints, if the graph names them
+    target: Hashable | None = None
+
+    def __post_init__(self) -> None:
+        arcs = len(self.tail)
+        if not 0 < arcs <= MAX_ARCS:
+            raise InputError(f"The network has {arcs:,} arcs. Give one with 1 to {MAX_ARCS:,}.")
+        object.__setattr__(self, "nodes", tuple(self.nodes))
+        if self.protected is None:
+            object.__setattr__(self, "protected", np.zeros(arcs, bool))
+        for name, dtype in _ARC_FIELDS.items():
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, _frozen(name, getattr(self, name), dtype, arcs))
+        # Compiled code does not check its indices.
+        if min(self.tail.min(), self.head.min()) < 0 or max(self.tail.max(), self.head.max()) >= len(self.nodes):
+            raise InputError(f"tail and head must be positions in nodes, from 0 to {len(self.nodes) - 1}.")
+        self.check_costs(self.cost, "cost")
+
+    def __repr__(self) -> str:
+        return f"Network({len(self.nodes)} nodes, {self.arc_count} arcs)"
+
+    @property
+    def arc_count(self) -> int:
+        return len(self.tail)
+
+    def check_costs(self, costs: NDArray[np.float64], what: str) -> None:
+        bad = np.flatnonzero(~((costs >= 0) & (costs < 1e300)))
+        if len(bad):
+            raise InputError(
+                f"Arc {self.arc_name(bad[0])} has {what} {costs[bad[0]]}. "
+                "Costs must be finite and not negative: correct it or remove the arc."
+            )
+
+    def ends(self, arc: int) -> tuple[Hashable, Hashable]:
+        """The names of an arc's tail and head."""
+        return self.nodes[self.tail[arc]], self.nodes[self.head[arc]]
+
+    def arc_name(self, arc: int) -> str:
+        return "{} -> {}".format(*self.ends(arc))
+
+    @cached_property
+    def _index(self) -> dict[Hashable, int]:
+        return {node: index for index, node in enumerate(self.nodes)}
+
+    def find(self, node: Hashable, role: str = "node") -> int:
+        """A node's position. 10 and "10" find each other, unless both exist."""
+        if isinstance(node, Hashable) and node in self._index:
+            return self._index[node]
+        for index, name in enumerate(self.nodes):
+            if str(name) == str(node).strip():
+                return index
+        raise InputError(f"The {role} {node!r} is not a node of the network. {suggestion(node, self.nodes)}")
+
+    def with_arcs(self, keep: NDArray[np.bool_]) -> Network:
+        """The network with these arcs alone, numbered afresh in the same order."""
+        kept = {name: getattr(self, name)[keep] for name in _ARC_FIELDS if getattr(self, name) is not None}
+        return replace(self, **kept)
+
+
+def _frozen(name: str, values: Any, dtype: type, length: int) -> NDArray[Any]:
+    array: NDArray[Any] = np.array(values, dtype=dtype)
+    if array.shape != (length,):
+        raise InputError(f"{name} has shape {array.shape}. Give one value for each of the {length} arcs.")
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,1 @@
+"""Arrays in, arrays out: paths, cuts and most vital arcs."""

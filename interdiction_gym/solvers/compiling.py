@@ -1,0 +1,57 @@
+"""The decorator for numba kernels: cached on disk, and announced when they do compile."""
+
+import functools
+import hashlib
+import multiprocessing
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@functools.cache
+def _sources_digest() -> str:
+    """Numba notices a change only in a kernel's own file, not in the files of the kernels that it calls."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:8]
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    function.__qualname__ += f"_{_sources_digest()}"  # the cache's file names are made from this
+    try:
+        # Numba falls back to the user's cache folder when the install folder is read-only.
+        return numba.njit(cache=True, nogil=True, **options)(function)
+    except RuntimeError:  # no folder is writable
+        return numba.njit(nogil=True, **options)(function)
+
+
+def kernel(function: Function) -> Function:
+    return _compile(function)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel that allocates and returns no array, and so can skip numba's atomic reference counts."""
+    return _compile(function, _nrt=False)
+
+
+class _Announcer(event.Listener):
+    announced = False
+
+    def on_start(self, compiling: Any) -> None:
+        ours = compiling.data["dispatcher"].py_func.__module__.startswith("interdiction_gym.")
+        if ours and not self.announced and multiprocessing.parent_process() is None:
+            self.announced = True
+            print("Compiling the solvers. This takes up to a minute, and is kept for later runs.", file=sys.stderr)
+
+    def on_end(self, compiling: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

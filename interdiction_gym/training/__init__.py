@@ -1,0 +1,1 @@
+"""Experiments: training, evaluation, the reproduction of the paper, and reports."""
