@@ -1,0 +1,120 @@
+"""Drawing a source and a target about half the diameter apart, by cost (Section 6.1)."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from interdiction_gym.networks.instance import SeparableError
+from interdiction_gym.networks.network import Network
+from interdiction_gym.networks.ticks import Unit
+from interdiction_gym.solvers.graph import INFINITE, build_graph, distances_from
+
+Ints = NDArray[np.int64]
+
+_SMALL = 100  # up to this many nodes, Floyd-Warshall is quicker than a search from each
+_FEW_SOURCES = 8  # stand for all nodes in a larger graph that is used once
+_POOL_EFFORT = 4_000_000  # arcs scanned to find the pairs of a fixed network
+
+
+def draw_endpoints(
+    network: Network, source: int | None, target: int | None, rng: np.random.Generator
+) -> tuple[int, int]:
+    """One of the pairs nearest to half the diameter, as positions. An endpoint that is given is kept."""
+    nodes = len(network.nodes)
+    sample = np.arange(nodes) if nodes <= _SMALL else rng.choice(nodes, _FEW_SOURCES, replace=False)
+    pairs, gap = _pairs(network, sample, source, target)
+    if not len(pairs):
+        raise SeparableError("No path joins any pair of possible endpoints.")
+    nearest = np.flatnonzero(gap == gap.min())
+    return divmod(int(pairs[nearest[rng.integers(len(nearest))]]), nodes)
+
+
+class EndpointPool:
+    """The possible endpoints on a fixed network, found once.
+
+    The single nearest pair would give every instance the same endpoints, so the nearest tenth stand in.
+    Nodes with under ``least_degree`` arcs are left out, unless one of them is protected.
+    """
+
+    def __init__(self, network: Network, source: int | None, target: int | None, least_degree: int) -> None:
+        self._network, self._given = network, (source, target)
+        self._nodes = len(network.nodes)
+        weight = np.where(network.protected, least_degree, 1)
+        self._can_start = np.bincount(network.tail, weight, self._nodes) >= least_degree
+        self._can_end = np.bincount(network.head, weight, self._nodes) >= least_degree
+
+    def candidates(self, rng: np.random.Generator, count: int) -> Iterator[tuple[int, int]]:
+        """Up to ``count`` distinct pairs of the nearest tenth; then, should all fail, of any distance."""
+        yield from self._shuffled(self._nearest, rng, count)
+        yield from self._shuffled(self._others, rng, count)
+
+    def _shuffled(self, pairs: Ints, rng: np.random.Generator, count: int) -> Iterator[tuple[int, int]]:
+        for pair in rng.choice(pairs, min(count, len(pairs)), replace=False):
+            yield divmod(int(pair), self._nodes)
+
+    @cached_property
+    def _nearest(self) -> Ints:
+        pairs, gap = _pairs(self._network, self._sample(np.arange(self._nodes)), *self._given)
+        if len(pairs):
+            pairs = pairs[gap <= np.partition(gap, len(gap) // 10)[len(gap) // 10]]
+        return self._usable(pairs)
+
+    @cached_property
+    def _others(self) -> Ints:
+        sample = self._sample(np.flatnonzero(self._can_start))
+        return self._usable(_pairs(self._network, sample, *self._given)[0])
+
+    def _sample(self, nodes: Ints) -> Ints:
+        """The same in every process and for every seed."""
+        count = max(_FEW_SOURCES, _POOL_EFFORT // (self._network.arc_count + self._nodes))
+        if self._given != (None, None):
+            count = min(count, _SMALL)  # these serve only to measure the diameter
+        return nodes if len(nodes) <= count else np.random.default_rng(0).choice(nodes, count, replace=False)
+
+    def _usable(self, pairs: Ints) -> Ints:
+        return pairs[self._can_start[pairs // self._nodes] & self._can_end[pairs % self._nodes]]
+
+
+def _pairs(network: Network, sample: Ints, source: int | None, target: int | None) -> tuple[Ints, Ints]:
+    """Connected pairs as source * n + target, and twice the gap from their distance to half the diameter.
+
+    The diameter is the longest finite distance found. Sources come from ``sample`` unless an end is given.
+    """
+    nodes = len(network.nodes)
+    ticks = Unit.of(network.cost).ticks(network.cost)
+    sources, targets = sample[:, None], np.arange(nodes)[None, :]
+    distance = _distances(network, network.tail, network.head, ticks, sample)
+    diameter = distance.max(initial=0, where=distance < INFINITE)
+    if source is not None:
+        sources = np.array([[source]])
+        distance = _distances(network, network.tail, network.head, ticks, sources[0])
+    elif target is not None:
+        sources, targets = targets, np.array([[target]])
+        distance = _distances(network, network.head, network.tail, ticks, targets[0])
+    connected = (distance < INFINITE) & (sources != targets)
+    distance = distance[connected]
+    return (sources * nodes + targets)[connected], abs(2 * distance - distance.max(initial=diameter))
+
+
+def _distances(network: Network, tail: Ints, head: Ints, ticks: Ints, sources: Ints) -> Ints:
+    """[sources, n] over paths that cross no zone; INFINITE where there is none."""
+    nodes = len(network.nodes)
+    zones = np.zeros(nodes, bool) if network.zones is None else network.zones
+    if nodes <= _SMALL and len(sources) > 1:
+        far = INFINITE // 2
+        distance = np.full((nodes, nodes), far)
+        np.minimum.at(distance.ravel(), tail * nodes + head, ticks)
+        for via in np.flatnonzero(~zones).tolist():
+            np.minimum(distance, distance[:, via, None] + distance[via], out=distance)
+        np.fill_diagonal(distance, 0)
+        return np.where(distance < far, distance, INFINITE)[sources]
+    # A zone's arcs leave from a copy of it, which no arc enters.
+    exit_of = np.where(zones, nodes + np.cumsum(zones) - 1, np.arange(nodes))
+    graph = build_graph(nodes + int(zones.sum()), exit_of[tail], head.copy(), ticks, 0, 0)
+    distance = np.empty((len(sources), nodes), np.int64)
+    for row, node in enumerate(sources):
+        distance[row] = distances_from(graph, exit_of[node])[:nodes]
+        distance[row, node] = 0
+    return distance

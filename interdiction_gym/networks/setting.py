@@ -1,0 +1,232 @@
+"""A distribution over instances: where the network comes from, and the rules of the game on it."""
+
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+import json
+import os
+import pickle
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from interdiction_gym import seeds
+from interdiction_gym.errors import InputError, check_integer, check_number
+from interdiction_gym.limits import MAX_BUDGET, MAX_HORIZON
+from interdiction_gym.networks.endpoints import EndpointPool, draw_endpoints
+from interdiction_gym.networks.ends import prepare
+from interdiction_gym.networks.information import draw_known, draw_observed
+from interdiction_gym.networks.instance import Instance, SeparableError
+from interdiction_gym.networks.network import Network
+from interdiction_gym.registry import GENERATORS, check_parameters, split_spec
+
+if TYPE_CHECKING:
+    from interdiction_gym.networks.readers import ReadOptions
+
+# The paper's families at budget 10 meet A2 only once in tens of draws. Large networks get fewer tries,
+# so that a hopeless setting fails within seconds.
+_MOST_TRIES, _FEWEST_TRIES, _ARCS_TRIED = 2_000, 12, 2_000_000
+_REMEDIES = (
+    "Lower the budget, protect arcs (--protect-ends HOPS), "
+    "or price a round without a path (--cutoff-cost, cutoff_cost)."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """Give either ``generator`` or ``network``. Raises InputError for a value that cannot be used.
+
+    Endpoints are those given here, else those that the graph names, else drawn as in the paper. Initial
+    information is the graph's own, else drawn as in the paper.
+    """
+
+    generator: str | Callable[..., Any] | None = None  # a spec such as "uniform:nodes=30", or a function
+    network: Any = None  # a file's path, a networkx graph or a Network
+    budget: int = 5
+    horizon: int = 10
+    source: Hashable | None = None
+    target: Hashable | None = None
+    noise: float = 0.0  # the paper's noisy feedback is 0.2
+    cutoff_cost: float | None = None
+    protect_ends: int = 0  # hops
+    params: Mapping[str, Any] = field(default_factory=dict)  # the generator's; they override the spec's
+    read_options: ReadOptions | None = None
+
+    fixed_network: Network | None = field(init=False, repr=False, default=None)  # ``network``, loaded
+    _function: Any = field(init=False, repr=False, default=None)
+    _arguments: dict[str, Any] = field(init=False, repr=False, default_factory=dict)
+    _digest: str = field(init=False, repr=False, default="")
+    _ends: Instance | EndpointPool | None = field(init=False, repr=False, default=None)
+
+    def __post_init__(self) -> None:
+        if (self.generator is None) == (self.network is None):
+            raise InputError(
+                "Give exactly one of a generator (--generator NAME) and a network (--network FILE)."
+            )
+        check_integer("budget", self.budget, 0, MAX_BUDGET)
+        check_integer("horizon", self.horizon, 1, MAX_HORIZON)
+        check_integer("protect_ends", self.protect_ends, 0)
+        check_number("noise", self.noise, 0, 1)
+        if self.cutoff_cost is not None:
+            check_number("cutoff_cost", self.cutoff_cost, 0)
+        if not isinstance(self.params, Mapping):
+            raise InputError(f"params must be a dict of the generator's parameters, not {self.params!r}.")
+        settled = self._find_generator() if self.network is None else self._load_network()
+        vars(self).update(settled, params=dict(self.params))
+
+    def _find_generator(self) -> dict[str, Any]:
+        spec = self.generator
+        function, arguments = GENERATORS.find(spec) if isinstance(spec, str) else (spec, {})
+        arguments |= self.params
+        check_parameters(f"the generator {self._origin}", function, arguments, skip=1)
+        return {"_function": function, "_arguments": arguments}
+
+    def _load_network(self) -> dict[str, Any]:
+        if self.params:
+            raise InputError(f"A fixed network takes no parameters. Remove {', '.join(self.params)}.")
+        network = self.network
+        if not isinstance(network, Network):
+            from interdiction_gym.networks.readers import ReadOptions, load_network
+
+            network = load_network(network, self.read_options or ReadOptions())
+        source, target = self._given_endpoints(network)
+        ends: Instance | EndpointPool
+        if source is not None and target is not None:
+            ends = self._between(network, source, target)
+        else:
+            exposed = self.cutoff_cost is None and not self.protect_ends
+            ends = EndpointPool(network, source, target, self.budget + 1 if exposed else 1)
+        return {"fixed_network": network, "_ends": ends, "_digest": _digest(self._file, network)}
+
+    def draw(self, rng: np.random.Generator, name: str = "") -> Instance:
+        """One instance. Neither noise nor horizon changes its graph, endpoints or known arcs."""
+        bare = self._generate(rng) if self.fixed_network is None else self._place(self.fixed_network, rng)
+        network = bare.network
+        known = draw_known(bare.graph, rng) if network.known is None else tuple(np.flatnonzero(network.known))
+        observed = draw_observed(network.cost, known, self.noise, rng)
+        return dataclasses.replace(bare, known=known, observed_cost=observed, name=name)
+
+    def instance(self, purpose: str, seed: int, index: int) -> Instance:
+        """The instance at this place in a stream of ``seeds``, whichever others are drawn."""
+        stem = "".join(c if c.isalnum() else "_" for c in self._origin.rpartition(":")[2].partition(".")[0])
+        rng = seeds.stream(purpose, seed, index)
+        return self.draw(rng, f"{stem}-{purpose}-{seed}-{index:04d}")
+
+    def _generate(self, rng: np.random.Generator) -> Instance:
+        tries = arcs = 0
+        while True:
+            try:
+                network = self._as_network(self._function(rng, **self._arguments))
+                arcs += network.arc_count
+                source, target = self._given_endpoints(network)
+                if source is None or target is None:
+                    source, target = draw_endpoints(network, source, target, rng)
+                return self._between(network, source, target)
+            except SeparableError as error:
+                tries += 1
+                if tries >= _MOST_TRIES or (tries >= _FEWEST_TRIES and arcs >= _ARCS_TRIED):
+                    raise SeparableError(
+                        f"None of {tries:,} networks from the generator {self._origin} stays connected "
+                        f"under a budget of {self.budget}. In the last one: {error}"
+                    ) from None
+
+    def _as_network(self, graph: Any) -> Network:
+        if isinstance(graph, Network):
+            return graph
+        import networkx
+
+        if not isinstance(graph, networkx.Graph):
+            raise InputError(
+                f"The generator {self._origin} returned {type(graph).__name__}. "
+                'It must return a networkx graph whose edges have the attribute "cost".'
+            )
+        from interdiction_gym.networks.readers import ReadOptions, from_networkx
+
+        return from_networkx(graph, self.read_options or ReadOptions())
+
+    def _place(self, network: Network, rng: np.random.Generator) -> Instance:
+        if not isinstance(self._ends, EndpointPool):
+            assert self._ends is not None
+            return self._ends
+        tries = min(_MOST_TRIES, max(_FEWEST_TRIES, 2 * _ARCS_TRIED // network.arc_count))
+        for source, target in self._ends.candidates(rng, tries):
+            try:
+                return self._between(network, source, target)
+            except SeparableError:
+                continue
+        raise SeparableError(
+            f"Found no endpoints in {self._origin} that stay connected under a budget of {self.budget}. "
+            f"{_REMEDIES} Naming both endpoints (--source, --target) shows what separates them."
+        )
+
+    def _given_endpoints(self, network: Network) -> tuple[int | None, int | None]:
+        source = network.source if self.source is None else self.source
+        target = network.target if self.target is None else self.target
+        return (
+            None if source is None else network.find(source, "source"),
+            None if target is None else network.find(target, "target"),
+        )
+
+    def _between(self, network: Network, source: int, target: int) -> Instance:
+        """An instance with nothing known yet. Raises SeparableError."""
+        ends = network.nodes[source], network.nodes[target]
+        network = prepare(network, *ends, self.protect_ends)
+        return Instance(network, *ends, self.budget, self.horizon, cutoff_cost=self.cutoff_cost)
+
+    @property
+    def _file(self) -> Path | None:
+        return Path(self.network) if isinstance(self.network, str | os.PathLike) else None
+
+    @property
+    def _origin(self) -> str:
+        if isinstance(self.generator, str):
+            return split_spec(self.generator)[0]
+        if self.generator is not None:
+            return getattr(self.generator, "__name__", type(self.generator).__name__)
+        return self._file.name if self._file else "network"
+
+    @property
+    def label(self) -> str:
+        """Such as ``uniform:nodes=30, budget 5, horizon 10, noise 0.2``."""
+        origin = self._origin + "".join(f":{key}={value}" for key, value in self._arguments.items())
+        shown = {"source": self.source, "target": self.target, "budget": self.budget, "horizon": self.horizon}
+        shown |= {"noise": self.noise or None, "cutoff cost": self.cutoff_cost}
+        shown |= {"protected hops": self.protect_ends or None}
+        return ", ".join([origin, *(f"{name} {value}" for name, value in shown.items() if value is not None)])
+
+    def describe(self) -> dict[str, Any]:
+        """What is needed to repeat this setting, ready for JSON. A network is given by name and SHA-256."""
+        described: dict[str, Any] = {"generator": self._origin, "params": self._arguments}
+        if self.fixed_network is not None:
+            described = {"network": self._origin, "sha256": self._digest}
+        for name in ("budget", "horizon", "source", "target", "noise", "cutoff_cost", "protect_ends"):
+            described[name] = getattr(self, name)
+        if self.read_options is not None:
+            described["read_options"] = dataclasses.asdict(self.read_options)
+        return json.loads(json.dumps(described, default=_plain))
+
+    def __getstate__(self) -> bytes:
+        # Plain pickle fails on a generator that is a lambda, or was defined in a notebook or a file.
+        import cloudpickle
+
+        return cloudpickle.dumps(vars(self))
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(pickle.loads(state))
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else str(value)
+
+
+def _digest(file: Path | None, network: Network) -> str:
+    """Of the file, or else of the arcs."""
+    if file is not None and file.is_file():
+        with file.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    arrays = network.tail, network.head, network.cost, network.protected, network.known, network.zones
+    return hashlib.sha256(b"".join(array.tobytes() for array in arrays if array is not None)).hexdigest()
