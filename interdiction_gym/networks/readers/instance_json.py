@@ -1,0 +1,127 @@
+"""Checks of the instance format, which serves both as a game and as a network."""
+
+import numbers
+import reprlib
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from interdiction_gym.errors import InputError, suggestion
+from interdiction_gym.networks.readers.links import Links, attribute_cells
+from interdiction_gym.networks.readers.options import ReadOptions
+from interdiction_gym.networks.readers.text import check_arc_count
+
+FORMAT = 1
+
+
+class _Kind(NamedTuple):
+    description: str
+    fits: Callable[[Any], bool]
+    required: bool = True
+
+
+def _is_number(value: Any) -> bool:
+    real = type(value) in (int, float) or (isinstance(value, numbers.Real) and not isinstance(value, bool))
+    return real and -1e300 < value < 1e300
+
+
+def _is_node(value: Any) -> bool:
+    return isinstance(value, int | str | np.integer) and not isinstance(value, bool)
+
+
+_NODE = _Kind("an integer or a string", _is_node)
+_WHOLE = _Kind("a whole number", lambda value: _is_number(value) and value == int(value))
+_COST = _Kind("a finite number of at least 0", lambda value: _is_number(value) and value >= 0)
+_FLAG = _Kind("true or false", lambda value: isinstance(value, bool | np.bool_), required=False)
+_COORDINATE = _Kind("a finite number", _is_number, required=False)
+_LIST = _Kind("a list", lambda value: isinstance(value, list | tuple))
+
+_INSTANCE_KEYS = {
+    "format": _WHOLE,
+    "source": _NODE,
+    "target": _NODE,
+    "budget": _WHOLE,
+    "horizon": _WHOLE,
+    "arcs": _LIST,
+    "cutoff_cost": _COST._replace(required=False),
+    "nodes": _LIST._replace(required=False),
+}
+_ARC_KEYS = {
+    "tail": _NODE,
+    "head": _NODE,
+    "cost": _COST,
+    "known": _FLAG,
+    "protected": _FLAG,
+    "observed_cost": _COST._replace(required=False),
+}
+_NODE_KEYS = {"id": _NODE, "x": _COORDINATE, "y": _COORDINATE}
+
+
+def instance_links(data: Any, options: ReadOptions) -> Links:
+    """Check every key and type of an instance, and return its arcs."""
+    _check_format(data)
+    _check_keys(data, _INSTANCE_KEYS, "The instance")
+    arcs, nodes = data["arcs"], data.get("nodes") or ()
+    check_arc_count(max(len(arcs), len(nodes)))
+    for index, arc in enumerate(arcs):
+        _check_keys(arc, _ARC_KEYS, f"arcs[{index}]")
+    listed = set()
+    for index, node in enumerate(nodes):
+        _check_keys(node, _NODE_KEYS, f"nodes[{index}]")
+        if node["id"] in listed:
+            raise InputError(f"nodes[{index}] lists the node {node['id']!r} again. Keep one entry.")
+        if (node.get("x") is None) != (node.get("y") is None):
+            raise InputError(f"nodes[{index}] has only one of x and y. Give both or neither.")
+        listed.add(node["id"])
+    columns, cells = attribute_cells(arcs, options, skip=("tail", "head"))
+    if "observed_cost" in cells:
+        cells["observed_cost"] = observed_costs(arcs)
+    return Links(
+        columns,
+        cells,
+        place="arcs[{}]".format,
+        tails=[arc["tail"] for arc in arcs],
+        heads=[arc["head"] for arc in arcs],
+        nodes=[node["id"] for node in nodes],
+        positions={node["id"]: (node["x"], node["y"]) for node in nodes if node.get("x") is not None},
+        source=data["source"],
+        target=data["target"],
+    )
+
+
+def observed_costs(arcs: list[dict[str, Any]]) -> list[float]:
+    """An arc without an observed cost is seen at its true cost."""
+    return [arc["cost"] if arc.get("observed_cost") is None else arc["observed_cost"] for arc in arcs]
+
+
+def _check_format(data: Any) -> None:
+    """Comes before the other checks, because a newer format may have keys that this one lacks."""
+    if not isinstance(data, Mapping):
+        return
+    if "arcs" not in data and ("links" in data or "edges" in data) and "format" not in data:
+        raise InputError(
+            "This is a network, not an instance: it has no 'arcs'. Give it as a network instead."
+        )
+    version = data.get("format")
+    if _is_number(version) and version != FORMAT:
+        newer = version > FORMAT  # type: ignore[operator]
+        remedy = "Upgrade with `pip install --upgrade interdiction-gym`" if newer else 'Write "format": 1'
+        raise InputError(
+            f"The instance has format {version}, but this version reads format {FORMAT}. {remedy}."
+        )
+
+
+def _check_keys(record: Any, kinds: Mapping[str, _Kind], where: str) -> None:
+    if not isinstance(record, Mapping):
+        required = ", ".join(key for key, kind in kinds.items() if kind.required)
+        raise InputError(f"{where} must be an object with the keys {required}, not {reprlib.repr(record)}.")
+    for key, value in record.items():
+        if (kind := kinds.get(key)) is None:
+            raise InputError(f"{where} has the unknown key {reprlib.repr(key)}. {suggestion(key, kinds)}")
+        if not kind.fits(value) and (kind.required or value is not None):
+            raise InputError(f"{where}: {key!r} must be {kind.description}, not {reprlib.repr(value)}.")
+    for key, kind in kinds.items():
+        if kind.required and key not in record:
+            example = f" {FORMAT}" if key == "format" else f", {kind.description}"
+            raise InputError(f"{where} lacks the key {key!r}. Add it with the value{example}.")

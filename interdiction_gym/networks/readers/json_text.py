@@ -1,0 +1,48 @@
+"""JSON parsing that loses no duplicate key and explains the usual slips."""
+
+import json
+import re
+from collections import Counter
+from typing import Any
+
+from interdiction_gym import limits
+from interdiction_gym.errors import InputError
+from interdiction_gym.networks.readers.text import check_arc_count
+
+# Each pattern is matched where the parser stopped.
+_SLIPS = {
+    r"\s*\Z": "The file ends too early: save or download it again",
+    r"//|/\*|#": "JSON has no comments: remove this one",
+    r",?\s*[]}]": "Remove any comma before the closing bracket, and check that the brackets match",
+    "['\u2018\u2019\u201c\u201d]": 'Use straight double quotes (")',
+    r"True|False|None": "Write true, false and null in lower case",
+}
+
+
+def parse_json(content: str) -> Any:
+    check_arc_count(max(content.count(key) for key in ('"tail"', '"source"')) - 1)
+    if content.count("{") + content.count("[") + content.count(",") > 32 * limits.MAX_ARCS:
+        raise InputError("The JSON holds too many values to read. Remove attributes that you do not need.")
+    try:
+        return json.loads(content, object_pairs_hook=_without_duplicates)
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        slips = (advice for slip, advice in _SLIPS.items() if re.compile(slip).match(content, error.pos))
+        advice = "Keep one JSON object in the file" if error.msg == "Extra data" else "Correct it there"
+        raise InputError(
+            f"Line {error.lineno}, column {error.colno} is not valid JSON ({error.msg}). "
+            f"{next(slips, advice)}."
+        ) from error
+    except RecursionError as error:
+        raise InputError("The JSON is nested too deeply. Remove the nested values.") from error
+    except ValueError as error:
+        raise InputError("The JSON holds a number with thousands of digits. Correct it.") from error
+
+
+def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    record = dict(pairs)
+    if len(record) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"The key {key!r} appears twice in one JSON object. Keep one of the two.")
+    return record

@@ -1,0 +1,150 @@
+"""Numbers and yes/no values, in the ways that people write them."""
+
+import math
+import numbers
+import re
+import reprlib
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from interdiction_gym.errors import InputError
+
+Place = Callable[[int], str]  # from a link's position to words such as "Line 12"
+
+_EMPTY = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "\\n", "<na>"})
+_INFINITE = frozenset({"inf", "+inf", "infinity", "+infinity", "\u221e"})
+_YES = ("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "wahr", "vrai", "verdadero", "ja", "oui")
+_NO = ("0", "0.0", "0,0", "false", "f", "no", "n", "falsch", "faux", "falso", "nein", "non")
+_FLAGS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+_OTHER_MARK = {".": ",", ",": "."}
+_SPACING = " '\u2019\u00a0\u202f\u2009"
+_NUMBER = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other}{_SPACING}][0-9]{{3}})+)(?:[{mark}][0-9]*)?"
+        rf"|[{mark}][0-9]+)(?:[eE][+-]?[0-9]+)?"
+    )
+    for mark, other in _OTHER_MARK.items()
+}
+_TO_PYTHON = {mark: str.maketrans(mark, ".", other + _SPACING) for mark, other in _OTHER_MARK.items()}
+
+
+def is_number(cell: str) -> bool:
+    return any(pattern.fullmatch(cell) for pattern in _NUMBER.values()) or cell.lower() in _INFINITE
+
+
+def is_empty(value: Any) -> bool:
+    if isinstance(value, str):
+        return value.strip().lower() in _EMPTY
+    return value is None or (isinstance(value, float | np.floating) and math.isnan(value))
+
+
+def read_numbers(
+    values: Sequence[Any], column: str, place: Place, decimal: str | None, separator: str | None = None
+) -> NDArray[np.float64]:
+    """A column as floats, with NaN for an empty value. ``separator`` is that of the table it came from."""
+    if set(map(type, values)) <= {float, np.float64, np.int64}:
+        return np.array(values, dtype=np.float64)
+    mark = decimal or _decimal_mark(values, column, place, separator)
+    result = np.empty(len(values))
+    parsed: dict[str, float | None] = {}
+    for index, value in enumerate(values):
+        if isinstance(value, str):
+            if value not in parsed:
+                parsed[value] = _parse(value.strip(), mark)
+            number = parsed[value]
+        else:
+            number = _convert(value)
+        if number is None:
+            raise InputError(
+                f"{place(index)} has {column} {reprlib.repr(value)}, which is not a number"
+                + (f" with the decimal mark {mark!r} (--decimal)" if is_number(str(value)[:99]) else "")
+                + ". Write a plain number without a unit, or choose another column with --cost."
+            )
+        result[index] = number
+    return result
+
+
+def read_flags(values: Sequence[Any], column: str, place: Place, blank: bool) -> NDArray[np.bool_]:
+    """A yes/no column, in which an empty value stands for ``blank``."""
+    if set(map(type, values)) <= {bool, np.bool_}:
+        return np.array(values, dtype=bool)
+    flags = [blank if is_empty(value) else flag(value) for value in values]
+    if None in flags:
+        index = flags.index(None)
+        raise InputError(
+            f"{place(index)} has {column} {reprlib.repr(values[index])}, which is neither yes nor no. "
+            "Write 1 or 0, or rename the column if it means something else."
+        )
+    return np.array(flags, dtype=bool)
+
+
+def flag(value: Any) -> bool | None:
+    """What a value says, or None if it is neither yes nor no."""
+    if isinstance(value, str):
+        return _FLAGS.get(value.strip().lower())
+    return bool(value) if isinstance(value, numbers.Real | np.bool_) and value in (0, 1) else None
+
+
+def coordinate(value: Any) -> float:
+    """NaN for anything but a finite number, since a drawing is never a reason to refuse a network."""
+    try:
+        number = float(value.replace(",", ".") if isinstance(value, str) else value)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+    return number if math.isfinite(number) else math.nan
+
+
+def _parse(cell: str, mark: str) -> float | None:
+    if _NUMBER[mark].fullmatch(cell):
+        return float(cell.translate(_TO_PYTHON[mark]))
+    if cell.lower() in _INFINITE:
+        return math.inf
+    return math.nan if is_empty(cell) else None
+
+
+def _convert(value: Any) -> float | None:
+    if value is None:
+        return math.nan
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        return None
+    try:
+        return float(value)
+    except (OverflowError, ValueError):
+        return None
+
+
+def _decimal_mark(values: Sequence[Any], column: str, place: Place, separator: str | None) -> str:
+    """The mark that the column itself proves, as 0,5 does and 1,500 does not."""
+    cells = [cell.strip() for cell in dict.fromkeys(value for value in values if isinstance(value, str))]
+    commas = any("," in cell for cell in cells)
+    if not commas and separator in (None, ",", " "):
+        return "."
+
+    def where(cell: str) -> str:
+        index = next(i for i, value in enumerate(values) if isinstance(value, str) and value.strip() == cell)
+        return f"{place(index)} has {column} {cell!r}"
+
+    proof: dict[str, str] = {}
+    doubtful = None
+    for cell in cells:
+        if "." in cell or "," in cell:
+            fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell)]
+            if len(fits) == 1:
+                proof.setdefault(fits[0], cell)
+            elif fits:
+                doubtful = doubtful or cell
+    if len(proof) == 2:
+        raise InputError(f"{where(proof['.'])}, but {where(proof[',']).lower()}. Use one decimal mark.")
+    if proof or doubtful is None:
+        return next(iter(proof), ".")
+    # A program that prints three decimals prints them on every row. A thousands mark skips small numbers.
+    if not commas and separator != ";" and not any(cell.isdigit() for cell in cells):
+        return "."
+    raise InputError(
+        f"{where(doubtful)}, whose mark could set off either decimals or thousands. "
+        "Name the decimal mark with --decimal . or --decimal ,"
+    )
