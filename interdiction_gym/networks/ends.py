@@ -26,7 +26,7 @@ def prepare(network: Network, source: Hashable, target: Hashable, protect_ends: 
         keep = (~zones[tail] | (tail == start)) & (~zones[head] | (head == goal))
         if not keep.any():
             raise SeparableError(
-                f"No path leads from {source!r} to {target!r} without crossing a zone. Choose other endpoints."
+                f"No path leads from {source!r} to {target!r} except through zones. Choose other endpoints."
             )
         network = network.with_arcs(keep)
     protected = network.protected

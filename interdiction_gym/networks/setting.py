@@ -106,7 +106,10 @@ class Setting:
         """One instance. Neither noise nor horizon changes its graph, endpoints or known arcs."""
         bare = self._generate(rng) if self.fixed_network is None else self._place(self.fixed_network, rng)
         network = bare.network
-        known = draw_known(bare.graph, rng) if network.known is None else tuple(np.flatnonzero(network.known))
+        if network.known is None:
+            known = draw_known(bare.graph, rng)
+        else:
+            known = tuple(np.flatnonzero(network.known).tolist())
         observed = draw_observed(network.cost, known, self.noise, rng)
         return dataclasses.replace(bare, known=known, observed_cost=observed, name=name)
 
