@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 from interdiction_gym.errors import InputError, suggestion
@@ -40,7 +41,7 @@ _COSTS = _TIMES | {
 _PLAIN_COSTS = frozenset({"cost", "costs", "arccost", "edgecost", "linkcost"})
 _PROTECTED = frozenset({"protected", "isprotected", "isprotect", "fortified", "hardened"})
 _ATTACKABLE = frozenset({"attackable", "interdictable", "interdicta", "blockable", "removable"})
-_ROLES = _COSTS | _PLAIN_COSTS | _PROTECTED | _ATTACKABLE | {HOPS, "known", "directed"}
+_ROLES = _COSTS | _PLAIN_COSTS | _PROTECTED | _ATTACKABLE | {HOPS, "known", "directed", "type"}
 _ENDS = frozenset(name for pair in _END_PAIRS for name in pair)
 _UNIT = re.compile(r"\([^()]*\)|\[[^][]*\]|[_ ](?:m|km|mi|ft|s|sec|min|h|hr|meters|miles|seconds|minutes)$")
 
@@ -56,6 +57,29 @@ def matters(name: str, options: ReadOptions) -> bool:
     asked = (options.tail, options.head, options.cost, options.protected)
     key = plain(name)
     return key in _ROLES or key in _ENDS or any(key == plain(other) for other in asked if other)
+
+
+def kept_positions(columns: Sequence[str], options: ReadOptions) -> list[int]:
+    """Where a table has the columns that matter."""
+    options = with_numbers_named(columns, options)
+    kept = [position for position, name in enumerate(columns) if matters(name, options)]
+    check_few(len(kept))
+    return kept
+
+
+def check_few(kept: int) -> None:
+    """Each kept column takes memory for every link, even where the file leaves it out."""
+    if kept > 100:
+        raise InputError(f"{kept:,} columns are named like a node, a cost or a flag. Remove some.")
+
+
+def with_numbers_named(columns: Sequence[str], options: ReadOptions) -> ReadOptions:
+    """The options with ``--cost 3`` turned into the third column's name, unless a column is named 3."""
+    for role in ("tail", "head", "cost", "protected"):
+        asked = getattr(options, role) or ""
+        if re.fullmatch("[1-9][0-9]{0,5}", asked) and asked not in columns and int(asked) <= len(columns):
+            options = replace(options, **{role: columns[int(asked) - 1]})  # type: ignore[arg-type]
+    return options
 
 
 def listing(columns: Sequence[str]) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from interdiction_gym.errors import InputError, InputWarning
 from interdiction_gym.networks.network import Network
 from interdiction_gym.networks.readers.links import Links, attribute_cells, build_network
-from interdiction_gym.networks.readers.options import DEFAULTS, ReadOptions
+from interdiction_gym.networks.readers.options import DEFAULTS, ReadOptions, check_options
 from interdiction_gym.networks.readers.positions import position_of
 
 if TYPE_CHECKING:
@@ -24,8 +24,9 @@ def from_networkx(graph: nx.Graph, options: ReadOptions = DEFAULTS) -> Network:
     """
     import networkx as nx
 
+    check_options(options)
     if not isinstance(graph, nx.Graph):
-        raise InputError(f"Expected a networkx graph, not a {type(graph).__name__}. Give a networkx.DiGraph.")
+        raise InputError(f"A {type(graph).__name__} is not a network. Give a networkx graph instead.")
     edges = list(iter(graph.edges(data=True)))  # without iter, list would walk the graph again for its length
     tails, heads, records = zip(*edges, strict=True) if edges else ((), (), ())
     columns, cells = attribute_cells(records, options)

@@ -15,6 +15,7 @@ _SLIPS = {
     r"//|/\*|#": "JSON has no comments: remove this one",
     r",?\s*[]}]": "Remove any comma before the closing bracket, and check that the brackets match",
     "['\u2018\u2019\u201c\u201d]": 'Use straight double quotes (")',
+    "```": "Remove the Markdown fence",
     r"True|False|None": "Write true, false and null in lower case",
 }
 

@@ -17,6 +17,11 @@ from interdiction_gym.networks.readers.values import Place, read_flags, read_num
 
 Point = tuple[float, float]
 
+UNSTATED_DIRECTION = (
+    "The file does not say whether it is directed, so each link is one arc. "
+    "Pass --undirected if links run both ways."
+)
+
 
 @dataclass
 class Links:
@@ -32,25 +37,38 @@ class Links:
     positions: Mapping[Hashable, Point] = field(default_factory=dict)
     source: Hashable | None = None
     target: Hashable | None = None
+    numbered_nodes: bool = False  # the format allows no other names
     first_thru_node: int = 0  # TNTP: nodes with lower numbers are zones
     usual_ends: tuple[str, ...] = ()  # columns whose role the format fixes
     usual_cost: str | None = None
-    separator: str | None = None  # between a table's cells
+    separator: str | None = None  # between a table's cells; None for a graph
     notices: list[str] = field(default_factory=list)
 
 
 def attribute_cells(
-    records: Sequence[Mapping[Any, Any]], options: ReadOptions, skip: Iterable[str] = ()
+    records: Sequence[Mapping[Any, Any]],
+    options: ReadOptions,
+    skip: Iterable[str] = (),
+    has_ends: bool = False,
 ) -> tuple[tuple[str, ...], dict[str, list[Any]]]:
     """The columns and cells of links that each carry their own attributes."""
-    if options.tail or options.head:
+    if (options.tail or options.head) and not has_ends:
         raise InputError("--tail and --head are for tables. A graph names its own ends, so leave them out.")
     keys = dict.fromkeys(chain.from_iterable(records))
     names = tuple(key for key in keys if isinstance(key, str) and key not in skip)
     kept = [name for name in names if columns.matters(name, options)]
-    if len(kept) > 100:
-        raise InputError(f"{len(kept):,} edge attributes are named like a cost or a flag. Remove some.")
+    columns.check_few(len(kept))
     return names, {name: [record.get(name) for record in records] for name in kept}
+
+
+def count_notices(found: int, declared: int | None, where: str, commented_out: int = 0) -> list[str]:
+    """Compare the links found with the number declared. Too few are the only sign of a cut-off file."""
+    if declared is None or found <= declared <= found + commented_out:
+        return []
+    difference = f"There are {found:,} links, but {where} says {declared:,}."
+    if found < declared:
+        raise InputError(f"{difference} Get the file again if it was cut short, or else correct that number.")
+    return [f"{difference} All are read."]
 
 
 def build_network(links: Links, options: ReadOptions) -> tuple[Network, str]:
@@ -71,9 +89,10 @@ def build_network(links: Links, options: ReadOptions) -> tuple[Network, str]:
     head = np.array([index[node] for node in links.heads], dtype=np.int64)
 
     usable = _usable(links, (tail < 0) | (head < 0), cost, cost_column, options)
-    two_way = _two_way(links, options)
-    if options.undirected and links.directed is True:
-        _note_opposite_links(links, tail[usable], head[usable])
+    directed = np.broadcast_to(np.asarray(links.directed, dtype=bool), len(cost))
+    two_way = ~directed | options.undirected
+    if options.undirected and (doubled := usable & directed).any():
+        _note_opposite_links(links, tail[doubled], head[doubled])
     # The reverse arc follows its link at once, so arc ids keep the order of the file.
     link = np.repeat(np.arange(len(cost)), usable * (1 + two_way))
     reverse = np.concatenate(([False], link[1:] == link[:-1]))
@@ -123,15 +142,6 @@ def _usable(
     return ~(empty | closed)
 
 
-def _two_way(links: Links, options: ReadOptions) -> NDArray[np.bool_]:
-    if options.undirected:
-        return np.ones(len(links.tails), bool)
-    directed = np.broadcast_to(np.asarray(links.directed, bool), len(links.tails))
-    name = columns.only_column(links.columns, "directed") if links.directed is True else None
-    stated = _flags(links, name, blank=True)
-    return ~(directed if stated is None else stated)
-
-
 def _note_opposite_links(links: Links, tail: NDArray[np.int64], head: NDArray[np.int64]) -> None:
     size = max(tail.max(), head.max()) + 1
     if count := int((np.isin(tail * size + head, head * size + tail) & (tail != head)).sum()):
@@ -154,7 +164,7 @@ def _flags(links: Links, name: str | None, blank: bool = False) -> NDArray[np.bo
 def _zones(nodes: Sequence[Any], first_thru_node: int) -> NDArray[np.bool_] | None:
     if first_thru_node <= 1:
         return None
-    return np.array([node < first_thru_node for node in nodes], dtype=bool)
+    return np.array([int(node) < first_thru_node for node in nodes], dtype=bool)
 
 
 def _positions(nodes: Sequence[Hashable], points: Mapping[Hashable, Point]) -> NDArray[np.float64] | None:

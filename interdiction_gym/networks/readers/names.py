@@ -9,7 +9,10 @@ from interdiction_gym.errors import InputError
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,29}")
 # pandas writes 7.0, numpy 7.000e+00 and R 1e+05. But 7.000 may be seven thousand, and 007 is a code.
-_FLOAT = re.compile(r"-?(?:0|[1-9][0-9]{0,29})(?:[.,](?:0{1,2}|0{4,30})|(?:\.[0-9]{1,30})?e\+[0-2][0-9])")
+_FLOAT = re.compile(
+    r"-?(?:0|[1-9][0-9]{0,29})(?:[.,](?:0{1,2}|0{4,30})|(?:[.,][0-9]{1,30})?(?:e\+[0-2][0-9]|E\+0[0-9]))"
+)
+_SPACED = re.compile(r"[1-9][0-9]{0,2}(?: [0-9]{3}){1,9}")
 _ROUNDED = re.compile(r"[1-9](?:[.,][0-9]{1,9})?E\+[1-9][0-9]")
 _INVISIBLE = str.maketrans("\u00a0", " ", "\u200b\u200e\u200f\u2060")
 
@@ -35,11 +38,22 @@ def tidy(spelling: str) -> str:
 
 
 def whole_number(name: str) -> int | None:
-    if _INTEGER.fullmatch(name):
-        return int(name)
+    if not name.isascii():
+        name = unicodedata.normalize("NFKC", name)  # full-width digits and narrow spaces
+    if _INTEGER.fullmatch(name) or _SPACED.fullmatch(name):
+        return int(name.replace(" ", ""))
     if _FLOAT.fullmatch(name) and (number := Decimal(name.replace(",", "."))) == int(number):
         return int(number)
     return None
+
+
+def odd_name_notices(nodes: Iterable[Hashable]) -> list[str]:
+    """A notice if one node alone is not a number, unless it is a plain word, as a super-source may be."""
+    names = [node for node in nodes if isinstance(node, str)]
+    odd = [name for name in names if not re.fullmatch("[0-9]+", name) and whole_number(name) is None]
+    if len(odd) == 1 < len(names) and (not odd[0].replace("_", "").isalpha() or odd[0].lower() == "inf"):
+        return [f"Every node is a whole number but {odd[0]!r}, which is read as a node of its own. Check it."]
+    return []
 
 
 def lookalike_notices(nodes: Iterable[Hashable]) -> list[str]:

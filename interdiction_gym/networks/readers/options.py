@@ -46,4 +46,11 @@ def is_encoding(name: str) -> bool:
     return True
 
 
+def check_options(options: object) -> None:
+    if not isinstance(options, ReadOptions):
+        raise InputError(
+            f"options must be a ReadOptions, such as ReadOptions(cost='length'), not {options!r}."
+        )
+
+
 DEFAULTS = ReadOptions()

@@ -8,6 +8,7 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,6 +34,7 @@ _NOT_TEXT = {
     b"\x80\x05\x95": "a pickle, which could run code. Save the graph as GraphML",
     b"version https://git-lfs": "a Git LFS pointer. Fetch the real file with `git lfs pull`",
 }
+_PREAMBLE_LINES = 1000
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,60}?encoding\s*=\s*["']([\w.-]{1,40})["']""")
 
 
@@ -63,7 +65,10 @@ def read_text(path: StrPath, encoding: str | None = None) -> Text:
     # Joined files have marks in the middle, and DOS programs end a file with Ctrl-Z.
     content = content.replace("\ufeff", "").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in content:
-        raise InputError("This is binary data, not text. Export the network as CSV or GraphML.")
+        line = content.count("\n", 0, content.index("\0")) + 1
+        raise InputError(
+            f"Line {line} holds a zero byte, so the file is binary or damaged. Export it again as text."
+        )
     if not content or content.isspace():
         raise InputError("The file is empty. Check that it was saved or downloaded in full.")
     return Text(content, guessed)
@@ -85,6 +90,18 @@ def check_arc_count(count: int) -> None:
             f"There are more than {limits.MAX_ARCS:,} arcs or nodes, which is the limit. "
             "Cut out the region around your endpoints."
         )
+
+
+def check_row_count(content: str) -> None:
+    """Refuse a text with too many rows before any is parsed. Some lines are allowed for a preamble."""
+    if content.count("\n") > limits.MAX_ARCS + _PREAMBLE_LINES:
+        filled = islice(re.finditer(r"\w[^\n]*", content), _PREAMBLE_LINES, None)
+        check_arc_count(sum(1 for _ in islice(filled, limits.MAX_ARCS + 1)))
+
+
+def check_depth(depth: int) -> None:
+    if depth > 100:
+        raise InputError("The file is nested over 100 levels deep. Check its brackets or tags.")
 
 
 def _read_bytes(path: Path) -> bytes:

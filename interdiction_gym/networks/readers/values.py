@@ -20,6 +20,7 @@ _INFINITE = frozenset({"inf", "+inf", "infinity", "+infinity", "\u221e"})
 _YES = ("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "wahr", "vrai", "verdadero", "ja", "oui")
 _NO = ("0", "0.0", "0,0", "false", "f", "no", "n", "falsch", "faux", "falso", "nein", "non")
 _FLAGS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+_FULL_WIDTH = {0xFEE0 + ord(letter): letter for letter in "0123456789."}
 _OTHER_MARK = {".": ",", ",": "."}
 _SPACING = " '\u2019\u00a0\u202f\u2009"
 _NUMBER = {
@@ -99,6 +100,7 @@ def coordinate(value: Any) -> float:
 
 
 def _parse(cell: str, mark: str) -> float | None:
+    cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
     if _NUMBER[mark].fullmatch(cell):
         return float(cell.translate(_TO_PYTHON[mark]))
     if cell.lower() in _INFINITE:

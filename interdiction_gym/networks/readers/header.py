@@ -1,0 +1,111 @@
+"""Where a table's links begin, and what its columns are called."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from interdiction_gym.errors import InputError
+from interdiction_gym.networks.readers import columns
+from interdiction_gym.networks.readers.options import ReadOptions
+from interdiction_gym.networks.readers.rows import Row, usual_width
+from interdiction_gym.networks.readers.values import is_number
+
+
+class Header(NamedTuple):
+    names: tuple[str, ...]  # distinct; "1", "2", ... where the file gives none
+    row: Row | None  # None if the file has no header
+    first_line: int  # no link comes before this line
+
+
+def find_header(sample: list[Row], separator: str, options: ReadOptions) -> Header:
+    width = usual_width(sample)
+    row = recognised_header(sample, separator, options)
+    if row is not None:
+        _check_nothing_above(sample, row)
+    else:
+        body = _without_title([row for row in sample if not row.comment], width)
+        if width < 2 or not body:
+            raise InputError(
+                "This is no known network format, and not a table with a link on each row. Give at least "
+                "a tail, a head and a cost on each line, separated by commas, semicolons, tabs or spaces."
+            )
+        if not _looks_like_names(body[0], body[1:]):
+            width = max(max((i + 1 for i, cell in enumerate(row.cells) if cell), default=0) for row in body)
+            width = min(width, usual_width(sample))
+            return Header(distinct_names([""] * width), None, body[0].line)
+        row = body[0]
+    cells = list(row.cells)
+    while cells and not cells[-1]:
+        cells.pop()
+    return Header(distinct_names(cells), row, row.line + 1)
+
+
+def recognised_header(sample: list[Row], separator: str, options: ReadOptions) -> Row | None:
+    """The first row that names a tail and a head column."""
+    asked = {columns.plain(name) for name in (options.tail, options.head) if name and not name.isdigit()}
+    width = usual_width(sample)
+    for index, row in enumerate(sample):
+        # Split at spaces, a title such as "Roads from Bern to Chur" holds the names too.
+        if len(row.cells) < 2 or ((separator == " " or row.comment) and len(row.cells) != width):
+            continue
+        if asked and asked <= {columns.plain(cell) for cell in row.cells}:
+            return row
+        pairs = columns.end_pairs(row.cells)
+        if pairs and not _is_link_between(pairs[0], row, sample[:index] + sample[index + 1 :]):
+            return row
+    return None
+
+
+def distinct_names(cells: list[str]) -> tuple[str, ...]:
+    names: dict[str, None] = {}
+    seen: Counter[str] = Counter()
+    for number, cell in enumerate(cells, 1):
+        name = base = cell or str(number)
+        while name in names:
+            seen[base] += 1
+            name = f"{base} ({seen[base] + 1})"
+        names[name] = None
+    return tuple(names)
+
+
+def _is_link_between(pair: tuple[str, str], row: Row, others: list[Row]) -> bool:
+    """Whether a row such as "Start,End,7" is a link between nodes that are named like columns."""
+    rest = [cell for cell in row.cells if cell and cell not in pair]
+    if rest:
+        return all(map(is_number, rest)) and (len(rest) == 1 or _recurs(pair, row, others))
+    return _recurs(pair, row, others)
+
+
+def _recurs(names: tuple[str, ...], row: Row, others: list[Row]) -> bool:
+    return any(name in other.cells for other in others if other.cells != row.cells for name in names)
+
+
+def _without_title(rows: list[Row], width: int) -> list[Row]:
+    for index, row in enumerate(rows):
+        filled = [cell for cell in row.cells if cell]
+        prose = len(row.cells) != width and not any(map(is_number, filled[:2]))
+        if len(filled) > 1 and not (prose and not _recurs(tuple(filled[:2]), row, rows[index + 1 :])):
+            return rows[index:]
+    return []
+
+
+def _looks_like_names(row: Row, later: list[Row]) -> bool:
+    if any(map(is_number, row.cells)):
+        # Some names may be numbers, such as years, but not those above numbered nodes.
+        above_numbers = all(is_number(cell) for other in later for cell in other.cells[:2])
+        return bool(later) and above_numbers and not any(map(is_number, row.cells[:2]))
+    return not _recurs(tuple(cell for cell in row.cells[:2] if cell), row, later)
+
+
+def _check_nothing_above(sample: list[Row], header: Row) -> None:
+    """Sorting a sheet can move its header down, and the links above it are no title."""
+    shapes = {_shape(row) for row in sample if row.line > header.line and any(map(is_number, row.cells))}
+    for row in sample:
+        if row.line < header.line and not row.comment and _shape(row) in shapes:
+            raise InputError(
+                f"Line {row.line} looks like a link, but the header is below it, on line {header.line}. "
+                "Move the header to the top."
+            )
+
+
+def _shape(row: Row) -> tuple[bool | None, ...]:
+    return tuple(is_number(cell) if cell else None for cell in row.cells)
