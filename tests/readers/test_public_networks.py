@@ -1,0 +1,55 @@
+import json
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from interdiction_gym.errors import InputError
+from interdiction_gym.networks.readers import ReadOptions, list_columns, read_network
+
+
+def shortest(network, source, target):
+    source, target = network.find(source), network.find(target)
+    graph = nx.MultiDiGraph()
+    for tail, head, cost in zip(network.tail.tolist(), network.head.tolist(), network.cost, strict=True):
+        if network.zones is None or not network.zones[tail] or tail == source:
+            graph.add_edge(tail, head, weight=cost)
+    return nx.dijkstra_path_length(graph, source, target)
+
+
+def test_shortest_paths_match_the_recorded_values(real_networks):
+    for line in (real_networks / "expected.jsonl").read_text().splitlines():
+        case = json.loads(line)
+        flags = dict(zip((flag[2:] for flag in case["flags"][::2]), case["flags"][1::2], strict=True))
+        reading = read_network(real_networks / case["file"], ReadOptions(**flags))
+        value = shortest(reading.network, case["source"], case["target"])
+        assert value == pytest.approx(case["value_by_budget"][0], rel=1e-12), case["file"]
+        assert reading.notices == (), case["file"]
+
+
+def test_munich_has_an_empty_time_and_closed_links(real_networks):
+    path = real_networks / "munich_net.tntp"
+    with pytest.raises(InputError, match=r"Line 1418 has no free_flow_time.*--drop-empty"):
+        read_network(path)
+    empty, closed = read_network(path, ReadOptions(drop_empty=True)).notices
+    assert "1 link with an empty value" in empty and "as closed" in closed
+
+
+@pytest.mark.parametrize(
+    "name", ["ChicagoSketch_net.tntp", "SiouxFalls_net.tntp", "arlington/link.csv", "germany50.gml"]
+)
+def test_every_node_gets_its_coordinates(real_networks, name):
+    assert np.isfinite(read_network(real_networks / name).network.positions).all()
+
+
+def test_graphml_agrees_with_networkx(real_networks):
+    path = real_networks / "piedmont_osmnx.graphml"
+    network = read_network(path).network
+    expected = [
+        (int(a), int(b), float(length)) for a, b, length in nx.read_graphml(path).edges(data="length")
+    ]
+    assert sorted((*network.ends(arc), cost) for arc, cost in enumerate(network.cost)) == sorted(expected)
+
+
+def test_columns_are_listed_when_none_is_recognised(real_networks):
+    assert list_columns(real_networks / "SiouxFalls_net.csv")[:4] == ("LINK", "A", "B", "a0")
