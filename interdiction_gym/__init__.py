@@ -1,0 +1,73 @@
+"""Sequential network interdiction. The names in ``__all__`` are the public interface."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from interdiction_gym import catalogue
+from interdiction_gym.errors import IllegalMoveError, InputError, InputWarning, SolverLimitError
+from interdiction_gym.registry import register_evader, register_generator, register_interdictor
+
+if TYPE_CHECKING:
+    from interdiction_gym.agents.playing import play
+    from interdiction_gym.game.episode import Episode
+    from interdiction_gym.game.one_shot import most_vital_arcs
+    from interdiction_gym.game.views import Position, Turn
+    from interdiction_gym.networks.examples import example
+    from interdiction_gym.networks.instance import Instance
+    from interdiction_gym.networks.instance_file import load_instance, save_instance
+    from interdiction_gym.networks.readers import ReadOptions, load_network
+    from interdiction_gym.networks.setting import Setting
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Episode",
+    "IllegalMoveError",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Position",
+    "ReadOptions",
+    "Setting",
+    "SolverLimitError",
+    "Turn",
+    "example",
+    "load_instance",
+    "load_network",
+    "most_vital_arcs",
+    "play",
+    "register_evader",
+    "register_generator",
+    "register_interdictor",
+    "save_instance",
+]
+
+# Imported at first use, so that importing the package loads neither numba, ortools nor torch.
+_MODULES = {
+    "Episode": "game.episode",
+    "Instance": "networks.instance",
+    "Position": "game.views",
+    "ReadOptions": "networks.readers",
+    "Setting": "networks.setting",
+    "Turn": "game.views",
+    "example": "networks.examples",
+    "load_instance": "networks.instance_file",
+    "load_network": "networks.readers",
+    "most_vital_arcs": "game.one_shot",
+    "play": "agents.playing",
+    "save_instance": "networks.instance_file",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+catalogue.declare_built_ins()

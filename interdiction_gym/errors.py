@@ -2,7 +2,8 @@
 
 import difflib
 import numbers
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -19,6 +20,20 @@ class SolverLimitError(RuntimeError):
 
 class InputWarning(UserWarning):
     """The input was usable, but was read in a way that its owner should know of."""
+
+
+@contextmanager
+def plain_interrupts() -> Iterator[None]:
+    """Ctrl-C that lands while numba hands back an array arrives wrapped in another error. Unwrap it."""
+    try:
+        yield
+    except Exception as error:
+        cause = error.__context__
+        while cause is not None and not isinstance(cause, KeyboardInterrupt):
+            cause = cause.__context__
+        if cause is not None:
+            raise KeyboardInterrupt from None
+        raise
 
 
 def suggestion(name: object, choices: Iterable[object]) -> str:

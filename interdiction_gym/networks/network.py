@@ -45,7 +45,9 @@ class Network:
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, _frozen(name, getattr(self, name), dtype, arcs))
         # Compiled code does not check its indices.
-        if min(self.tail.min(), self.head.min()) < 0 or max(self.tail.max(), self.head.max()) >= len(self.nodes):
+        if min(self.tail.min(), self.head.min()) < 0 or max(self.tail.max(), self.head.max()) >= len(
+            self.nodes
+        ):
             raise InputError(f"tail and head must be positions in nodes, from 0 to {len(self.nodes) - 1}.")
         self.check_costs(self.cost, "cost")
 

@@ -48,7 +48,10 @@ class _Announcer(event.Listener):
         ours = compiling.data["dispatcher"].py_func.__module__.startswith("interdiction_gym.")
         if ours and not self.announced and multiprocessing.parent_process() is None:
             self.announced = True
-            print("Compiling the solvers. This takes up to a minute, and is kept for later runs.", file=sys.stderr)
+            print(
+                "Compiling the solvers. This takes up to a minute, and is kept for later runs.",
+                file=sys.stderr,
+            )
 
     def on_end(self, compiling: Any) -> None:
         pass

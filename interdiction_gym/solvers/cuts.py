@@ -41,7 +41,9 @@ def _reaches(graph: Graph, capacity: Ints, flow: Ints, start: int, goal: int, vi
 
 
 @inner_kernel
-def _send_unit(graph: Graph, capacity: Ints, flow: Ints, start: int, goal: int, via: Ints, queue: Ints) -> bool:
+def send_unit(
+    graph: Graph, capacity: Ints, flow: Ints, start: int, goal: int, via: Ints, queue: Ints
+) -> bool:
     if not _reaches(graph, capacity, flow, start, goal, via, queue):
         return False
     node = goal
@@ -58,7 +60,7 @@ def _max_flow(graph: Graph, capacity: Ints, most: int) -> tuple[int, Ints, Ints,
     nodes = len(graph.from_source)
     flow, via, queue = np.zeros(len(capacity), np.int64), np.empty(nodes, np.int64), np.empty(nodes, np.int64)
     size = 0
-    while size <= most and _send_unit(graph, capacity, flow, graph.source, graph.target, via, queue):
+    while size <= most and send_unit(graph, capacity, flow, graph.source, graph.target, via, queue):
         size += 1
     return size, flow, via, queue
 
@@ -96,10 +98,10 @@ def first_cut(graph: Graph, protected: Flags, chosen: Ints) -> bool:
             continue
         tail, head, carried = graph.tail[arc], graph.head[arc], flow[arc]
         capacity[arc], flow[arc] = 0, 0
-        if carried and not _send_unit(graph, capacity, flow, tail, head, via, queue):
+        if carried and not send_unit(graph, capacity, flow, tail, head, via, queue):
             # Take the stranded unit back to the source, and its continuation back from the target.
-            _send_unit(graph, capacity, flow, tail, graph.source, via, queue)
-            _send_unit(graph, capacity, flow, graph.target, head, via, queue)
+            send_unit(graph, capacity, flow, tail, graph.source, via, queue)
+            send_unit(graph, capacity, flow, graph.target, head, via, queue)
             size -= 1
         elif not spare:
             capacity[arc] = 1

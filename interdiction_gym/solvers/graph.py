@@ -68,7 +68,9 @@ def _drop_least(keys: Ints, tags: Ints, size: int) -> None:
     slot, child = 0, 1
     while child < size:
         other = child + 1
-        if other < size and (keys[other] < keys[child] or (keys[other] == keys[child] and tags[other] < tags[child])):
+        if other < size and (
+            keys[other] < keys[child] or (keys[other] == keys[child] and tags[other] < tags[child])
+        ):
             child = other
         if key < keys[child] or (key == keys[child] and tag < tags[child]):
             break
@@ -107,7 +109,12 @@ def search(graph: Graph, closed: Flags, start: int, limit: int, labels: Labels) 
         for slot in range(graph.in_start[node], graph.in_start[node + 1]):
             arc = graph.in_arcs[slot]
             tail, length = graph.tail[arc], distance[node] + graph.cost[arc]
-            if closed[arc] or length > distance[tail] or bound[tail] == INFINITE or length + bound[tail] >= ceiling:
+            if (
+                closed[arc]
+                or length > distance[tail]
+                or bound[tail] == INFINITE
+                or length + bound[tail] >= ceiling
+            ):
                 continue
             if length < distance[tail] or steps + 1 < hops[tail]:
                 distance[tail], hops[tail], labels.next_arc[tail] = length, steps + 1, arc
@@ -162,7 +169,9 @@ def distances_from(graph: Graph, node: int) -> Ints:
 def build_graph(nodes: int, tail: Ints, head: Ints, cost: Ints, source: int, target: int) -> Graph:
     in_start, in_arcs = _group_by(head, nodes)
     out_start, out_arcs = _group_by(tail, nodes)
-    graph = Graph(tail, head, cost, in_start, in_arcs, out_start, out_arcs, np.empty(nodes, np.int64), source, target)
+    graph = Graph(
+        tail, head, cost, in_start, in_arcs, out_start, out_arcs, np.empty(nodes, np.int64), source, target
+    )
     distances = distances_from(graph, source)
     for node in range(nodes):
         graph.from_source[node] = distances[node]
@@ -175,11 +184,19 @@ def subgraph(graph: Graph, arcs: Ints, cost: Ints) -> Graph:
     number = np.full(len(graph.from_source), -1, np.int64)
     number[graph.source], number[graph.target] = 0, 1
     nodes = 2
-    tail, head, own_cost = np.empty(len(arcs), np.int64), np.empty(len(arcs), np.int64), np.empty(len(arcs), np.int64)
+    tail, head, own_cost = (
+        np.empty(len(arcs), np.int64),
+        np.empty(len(arcs), np.int64),
+        np.empty(len(arcs), np.int64),
+    )
     for index, arc in enumerate(arcs):
         for node in (graph.tail[arc], graph.head[arc]):
             if number[node] < 0:
                 number[node] = nodes
                 nodes += 1
-        tail[index], head[index], own_cost[index] = number[graph.tail[arc]], number[graph.head[arc]], cost[arc]
+        tail[index], head[index], own_cost[index] = (
+            number[graph.tail[arc]],
+            number[graph.head[arc]],
+            cost[arc],
+        )
     return build_graph(nodes, tail, head, own_cost, number[graph.source], number[graph.target])

@@ -1,0 +1,75 @@
+"""What an evader and an interdictor are, and how one is made from its name."""
+
+import functools
+import inspect
+import os
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any, Protocol
+
+from interdiction_gym.errors import InputError
+from interdiction_gym.game.views import Position, Turn
+from interdiction_gym.registry import EVADERS, INTERDICTORS, Registry, check_parameters, split_spec
+
+
+class Evader(Protocol):
+    def __call__(self, turn: Turn, /) -> Sequence[int]:
+        """The arc ids of a simple, open path. She is not asked in a round without one."""
+
+
+class Interdictor(Protocol):
+    def __call__(self, position: Position, /) -> Iterable[int]:
+        """The ids of at most ``budget`` blockable arcs."""
+
+
+# A name with optional ``:key=value`` parts, a training run's folder, a function, a class or a callable object.
+Spec = str | os.PathLike[str] | Callable[..., Any]
+
+
+def make_evader(spec: Spec) -> Evader:
+    """An evader for one game. Raises InputError for an unknown name or parameter."""
+    return _make(EVADERS, "evader", spec)
+
+
+def make_interdictor(spec: Spec) -> Interdictor:
+    """An interdictor for one game. Raises InputError for an unknown name or parameter."""
+    return _make(INTERDICTORS, "interdictor", spec)
+
+
+def spec_name(spec: Spec) -> str:
+    """The spec as typed, or a callable's name."""
+    if isinstance(spec, str | os.PathLike):
+        return os.fspath(spec)
+    return getattr(spec, "__name__", type(spec).__name__)
+
+
+def run_folder(registry: Registry, spec: Spec) -> Path | None:
+    """The training run that this spec names, if it names one. A registered name wins over a folder."""
+    if isinstance(spec, os.PathLike):
+        return Path(spec)
+    if not isinstance(spec, str) or split_spec(spec)[0] in registry:
+        return None
+    looks_like_folder = os.sep in spec and ":" not in spec
+    return Path(spec) if spec and (looks_like_folder or Path(spec).is_dir()) else None
+
+
+def _make(registry: Registry, role: str, spec: Spec) -> Any:
+    if (folder := run_folder(registry, spec)) is not None:
+        from interdiction_gym.agents.learned import trained_player
+
+        return trained_player(folder, role)
+    player: Any
+    player, params = registry.find(spec) if isinstance(spec, str) else (spec, {})
+    if not callable(player):
+        raise InputError(f"The {role} {spec!r} is not callable. Give a name, a function or a class.")
+    what = f"The {role} {spec_name(spec)!r}"
+    if inspect.isclass(player):
+        check_parameters(what, player, params)
+        made = player(**params)
+        if not callable(made):
+            raise InputError(
+                f"{what} has no __call__ method. Add one that takes the move's view and returns arcs."
+            )
+        return made
+    check_parameters(what, player, params, skip=1)
+    return functools.update_wrapper(functools.partial(player, **params), player) if params else player

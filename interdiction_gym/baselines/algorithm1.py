@@ -1,0 +1,46 @@
+"""Algorithm 1 of Ketkov and Prokopyev."""
+
+from fractions import Fraction
+from itertools import combinations
+
+from interdiction_gym.errors import check_integer, check_number
+from interdiction_gym.game.game import Arcs, Route, revealing
+from interdiction_gym.game.views import Turn
+
+
+class Algorithm1:
+    """The paper's heuristic: takes a detour now if that makes this round and the next cheaper together.
+
+    A detour avoids ``q`` arcs of the shortest path, still shares an arc with it, and costs less than
+    ``alpha`` times the greedy evader's loss over the two rounds.
+    """
+
+    def __init__(self, alpha: float = 0.5, q: int = 2) -> None:
+        check_number("alpha", alpha, 0)
+        check_integer("q", q, 1)
+        self.alpha, self.q = Fraction(str(alpha)), q  # exact, as the comparison with it is strict
+        self._second_of_pair = -1  # the round in which a winning pair ends
+
+    def __call__(self, turn: Turn) -> Arcs:
+        game, shortest = turn._game, turn.shortest_path()
+        if turn.round == 0:
+            self._second_of_pair = -1
+        if turn.rounds_left == 1 or turn.round == self._second_of_pair:
+            return shortest
+
+        def two_round_loss(route: Route) -> int:
+            return route.cost + game.respond(revealing(turn._known, route.path)).cost
+
+        choice, least = shortest, two_round_loss(Route(game.cost(shortest), shortest))
+        threshold = self.alpha * least
+        for avoided in combinations(shortest, self.q):
+            detour = game.shortest(turn.blocked + avoided)
+            cheap = detour.path and detour.cost < threshold
+            if (
+                cheap
+                and not set(detour.path).isdisjoint(shortest)
+                and (loss := two_round_loss(detour)) < least
+            ):
+                choice, least = detour.path, loss
+                self._second_of_pair = turn.round + 1
+        return choice

@@ -1,0 +1,91 @@
+"""Beam search over known sets. Every plan is finished greedily, so the best never loses to greedy."""
+
+import time
+from collections.abc import Iterator
+
+from interdiction_gym.baselines.planning import Incumbent, Node, Planner
+from interdiction_gym.errors import check_choice, check_integer
+from interdiction_gym.game.choices import CANDIDATE_RULES, candidate_routes
+from interdiction_gym.game.game import Game
+from interdiction_gym.limits import MAX_CANDIDATES
+
+Ranked = list[tuple[float, Node]]  # with an estimate of each plan's whole loss
+
+_WIDEST = 8192  # under a time limit; this bounds the memory
+
+
+class Beam(Planner):
+    """Keeps the best few plans from round to round, each scored by a greedy rollout.
+
+    With ``time_limit`` it doubles its width, from 1, until that many seconds are used.
+    """
+
+    def __init__(
+        self,
+        width: int = 24,
+        candidates: int = 12,
+        candidate_rule: str = "varied",
+        time_limit: float | None = None,
+    ) -> None:
+        super().__init__(time_limit)
+        check_integer("width", width, 1)
+        check_integer("candidates", candidates, 1, MAX_CANDIDATES)
+        check_choice("candidate rule", candidate_rule, CANDIDATE_RULES)
+        self.width, self.candidates, self.candidate_rule = width, candidates, candidate_rule
+
+    def plan(self, game: Game, root: Node, deadline: float) -> Incumbent:
+        best = Incumbent(game, root)
+        for width, candidates in self._sizes():
+            level, crowded = [root], False
+            while level and level[0].left > 1 and time.monotonic() < deadline:
+                ranked = self.expand(best, level, candidates, deadline)
+                level, crowded = survivors(ranked, width), crowded or len(ranked) > width
+            if time.monotonic() >= deadline or not crowded:
+                break
+        return best
+
+    def _sizes(self) -> Iterator[tuple[int, int]]:
+        if self.time_limit is None:
+            yield self.width, self.candidates
+            return
+        for doublings in range(_WIDEST.bit_length()):
+            yield 2**doublings, self.candidates + 4 * max(0, doublings - 6)
+
+    def expand(self, best: Incumbent, level: list[Node], candidates: int, deadline: float) -> Ranked:
+        """The next round's plans. Of those with the same known set only the cheapest stays."""
+        game, children = best.game, dict[int, tuple[float, Node]]()
+        for node in level:
+            if time.monotonic() >= deadline:
+                break
+            for route in candidate_routes(game, node.known, node.blocked, candidates, self.candidate_rule):
+                child = node.child(game, *route)
+                if child.known not in children or child.spent < children[child.known][1].spent:
+                    children[child.known] = best.consider(child), child
+        return list(children.values())
+
+
+def survivors(ranked: Ranked, width: int) -> list[Node]:
+    """The best plans. Those with one estimate and one blocked set are likely twins, and go to the back."""
+    seen, firsts, twins = set(), list[Node](), list[Node]()
+    for estimate, node in sorted(ranked, key=lambda entry: entry[0]):
+        (twins if (estimate, node.blocked) in seen else firsts).append(node)
+        seen.add((estimate, node.blocked))
+    return (firsts + twins)[:width]
+
+
+class Rollout(Beam):
+    """Scores each candidate path by a greedy rollout, and walks the best.
+
+    With ``time_limit`` it doubles its candidates until that many seconds are used.
+    """
+
+    def __init__(
+        self, candidates: int = 16, candidate_rule: str = "varied", time_limit: float | None = None
+    ) -> None:
+        super().__init__(1, candidates, candidate_rule, time_limit)
+
+    def _sizes(self) -> Iterator[tuple[int, int]]:
+        candidates = self.candidates
+        yield 1, candidates
+        while self.time_limit is not None and (candidates := 2 * candidates) <= MAX_CANDIDATES // 8:
+            yield 1, candidates

@@ -1,0 +1,45 @@
+"""The built-in names and environment ids. What they stand for is imported at first use."""
+
+from interdiction_gym.registry import EVADERS, GENERATORS, INTERDICTORS
+
+_BUILT_IN = {
+    GENERATORS: {
+        "layered": "networks.generators.layered:layered",
+        "uniform": "networks.generators.uniform:uniform",
+        "ba": "networks.generators.barabasi_albert:ba",
+        "grid": "networks.generators.grid:grid",
+        "geometric": "networks.generators.geometric:geometric",
+        "3sat": "networks.generators.three_sat:three_sat",
+    },
+    EVADERS: {
+        "greedy": "baselines.simple:greedy",
+        "random": "baselines.simple:random",
+        "algorithm1": "baselines.algorithm1:Algorithm1",
+        "disjoint": "baselines.disjoint:Disjoint",
+        "rollout": "baselines.beam:Rollout",
+        "beam": "baselines.beam:Beam",
+        "exact": "baselines.exact:Exact",
+        "pretrained": "agents.learned:Pretrained",
+        "guided": "baselines.guided:Guided",
+    },
+    INTERDICTORS: {
+        "greedy": "agents.interdictors:greedy",
+        "oracle": "agents.interdictors:Oracle",
+        "random": "agents.interdictors:random",
+    },
+}
+
+
+def declare_built_ins() -> None:
+    import gymnasium
+    import pettingzoo
+
+    for registry, paths in _BUILT_IN.items():
+        for name, path in paths.items():
+            registry.declare(name, f"interdiction_gym.{path}")
+    gymnasium.register(
+        "interdiction/Evader-v0",
+        entry_point="interdiction_gym.envs.evader_env:EvaderEnv",
+        vector_entry_point="interdiction_gym.envs.vector:EvaderVectorEnv",
+    )
+    pettingzoo.register("aec", "interdiction/Game-v0", entry_point="interdiction_gym.envs.game_env:GameEnv")

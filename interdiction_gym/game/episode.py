@@ -1,0 +1,66 @@
+"""The record of a game, and the interdictor's measures from the paper's introduction."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from interdiction_gym.game.game import Game
+from interdiction_gym.networks.instance import Instance
+
+
+@dataclass(frozen=True)
+class Round:
+    blocked: tuple[int, ...]  # ascending arc ids
+    path: tuple[int, ...]  # in walking order; empty if she was cut off
+    cost: float
+
+
+@dataclass(frozen=True)
+class Episode:
+    """The rounds played so far. Costs are in the user's units."""
+
+    rounds: tuple[Round, ...]
+    loss: float
+    _game: Game = field(repr=False, compare=False)
+    _ticks: int = field(repr=False)
+    lower_bound: float | None = None  # on any evader's loss, if this evader proved one
+
+    @property
+    def instance(self) -> Instance:
+        return self._game.instance
+
+    @property
+    def optimal(self) -> bool:
+        """True only if it was proved that no evader loses less."""
+        return self.lower_bound is not None and self.lower_bound >= self.loss
+
+    @property
+    def regret(self) -> float:
+        """What the full-information interdictor would have cost the greedy evader, less this loss.
+
+        This and ``time_stability`` solve the problem on the whole network, which can take long.
+        """
+        oracle = self._game.oracle
+        each_round = oracle.cost if oracle.path else self._game.cutoff
+        return self.instance.unit.cost(len(self.rounds) * each_round - self._ticks)
+
+    @property
+    def time_stability(self) -> int:
+        """How many rounds pass before his every move is as good as the full-information interdictor's."""
+        stable = len(self.rounds)
+        while stable and self._game.shortest(self.rounds[stable - 1].blocked).cost == self._game.oracle.cost:
+            stable -= 1
+        return stable
+
+    def as_dict(self) -> dict[str, Any]:
+        """Ready for JSON. The two measures are None where the full-information problem is hard."""
+        measured = self._game.oracle_is_quick()
+        return {
+            "loss": self.loss,
+            "rounds": [
+                {"blocked": list(r.blocked), "path": list(r.path), "cost": r.cost} for r in self.rounds
+            ],
+            "regret": self.regret if measured else None,
+            "time_stability": self.time_stability if measured else None,
+            "lower_bound": self.lower_bound,
+            "optimal": self.optimal,
+        }

@@ -1,0 +1,63 @@
+"""What the rules allow each player, checked before a move is scored."""
+
+import operator
+from collections.abc import Iterable
+from typing import Any
+
+from interdiction_gym.errors import IllegalMoveError
+from interdiction_gym.networks.instance import Instance
+
+
+def arc_ids(instance: Instance, arcs: Iterable[Any], what: str) -> tuple[int, ...]:
+    """Raises IllegalMoveError for anything but ids of this network's arcs."""
+    try:
+        listed = list(arcs)
+        if isinstance(arcs, bytes) or any(isinstance(arc, bool) for arc in listed):
+            raise TypeError
+        ids = tuple(map(operator.index, listed))
+    except TypeError:
+        raise IllegalMoveError(f"{what} must be a sequence of arc ids, not {arcs!r:.80}.") from None
+    for arc in ids:
+        if not 0 <= arc < instance.network.arc_count:
+            raise IllegalMoveError(
+                f"{what} holds {arc}. Arc ids run from 0 to {instance.network.arc_count - 1}."
+            )
+    return ids
+
+
+def legal_path(instance: Instance, blocked: tuple[int, ...], arcs: Iterable[Any]) -> tuple[int, ...]:
+    path = arc_ids(instance, arcs, "The evader's path")
+    graph, network = instance.graph, instance.network
+    node, visited, fault = graph.source, {graph.source}, None
+    for arc in path:
+        if graph.tail.item(arc) != node:
+            fault = f"is broken: arc {arc} ({network.arc_name(arc)}) does not leave {network.nodes[node]!r}"
+            break
+        node = graph.head.item(arc)
+        if arc in blocked:
+            fault = f"uses arc {arc} ({network.arc_name(arc)}), which is blocked"
+            break
+        if node in visited:
+            fault = f"visits {network.nodes[node]!r} twice"
+            break
+        visited.add(node)
+    if fault is None and node != graph.target:
+        fault = f"ends at {network.nodes[node]!r}"
+    if fault:
+        raise IllegalMoveError(
+            f"The evader's path {fault}. Return the arc ids of a simple, open path from {instance.source!r} "
+            f"to {instance.target!r}, such as turn.shortest_path()."
+        )
+    return path
+
+
+def legal_block(instance: Instance, known: int, arcs: Iterable[Any]) -> tuple[int, ...]:
+    blocked = tuple(sorted(set(arc_ids(instance, arcs, "The interdictor's move"))))
+    remedy = f"Return at most {instance.budget} arcs of position.blockable."
+    if len(blocked) > instance.budget:
+        raise IllegalMoveError(f"The interdictor blocked {len(blocked)} arcs. {remedy}")
+    for arc in blocked:
+        if instance.network.protected[arc] or not known >> arc & 1:
+            fault = "is protected" if instance.network.protected[arc] else "he does not know"
+            raise IllegalMoveError(f"The interdictor blocked arc {arc}, which {fault}. {remedy}")
+    return blocked

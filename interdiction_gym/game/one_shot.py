@@ -1,0 +1,50 @@
+"""The most vital arcs of a whole network: one round, with full information."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+from interdiction_gym.errors import plain_interrupts
+from interdiction_gym.game.game import Game
+from interdiction_gym.game.rules import Rules
+from interdiction_gym.networks.ends import prepare
+from interdiction_gym.networks.instance import Instance
+from interdiction_gym.networks.readers import ReadOptions, load_network
+from interdiction_gym.solvers.vital import most_vital
+
+
+@dataclass(frozen=True)
+class VitalArcs:
+    value: float | None  # the shortest path that is left; None if the arcs cut the network
+    blocked: tuple[tuple[Hashable, Hashable], ...]  # (tail, head) by node names
+    costs: tuple[float, ...]  # of the blocked arcs, which tells parallel arcs apart
+    optimal: bool  # False if the time limit came first
+
+
+def most_vital_arcs(
+    graph: Any,
+    source: Hashable,
+    target: Hashable,
+    budget: int,
+    *,
+    protect_ends: int = 0,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    read_options: ReadOptions | None = None,
+) -> VitalArcs:
+    """The ``budget`` arcs whose removal makes the shortest path longest.
+
+    ``graph`` is a networkx graph, a network file or a Network. After ``time_limit`` seconds the best set
+    found so far is returned. Raises InputError for bad input.
+    """
+    network = prepare(load_network(graph, read_options or ReadOptions()), source, target, protect_ends)
+    instance = Instance(network, source, target, budget, horizon=1, cutoff_cost=0)
+    game = Game(instance, Rules(solver=solver, time_limit=time_limit))
+    with plain_interrupts():
+        outcome = most_vital(game.board, game.bit_string((1 << network.arc_count) - 1), solver, time_limit)
+    return VitalArcs(
+        instance.unit.cost(outcome.cost) if outcome.path else None,
+        tuple(network.ends(arc) for arc in outcome.blocked),
+        tuple(float(network.cost[arc]) for arc in outcome.blocked),
+        outcome.finished,
+    )

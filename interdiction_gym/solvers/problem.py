@@ -1,0 +1,113 @@
+"""One round's most-vital-arcs problem, in the form that both solvers take."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from interdiction_gym.solvers.compiling import inner_kernel, kernel
+from interdiction_gym.solvers.graph import Flags, Graph, Ints, subgraph
+
+CHEAPEST, SEMI_ORACLE, SCRAMBLED = range(3)
+
+
+class Board(NamedTuple):
+    """What stays fixed from round to round."""
+
+    graph: Graph  # true costs
+    observed: Ints  # [m] the interdictor's costs, in ticks
+    protected: Flags  # [m]
+    budget: int
+    tie_rule: int
+
+
+class Problem(NamedTuple):
+    """Arcs are numbered by their rank under the tie rule, so the answer is the first optimal set.
+
+    A set is judged by the shortest path that it leaves in ``known`` and then, with two layers, in ``whole``.
+    """
+
+    known: Graph  # the known arcs, with observed costs
+    whole: Graph  # for the semi-oracle, the same arcs and then all others, with true costs; else ``known``
+    layers: int
+    arcs: Ints  # ids by rank
+    protected: Flags  # by rank; an unknown arc counts as protected
+    size: int  # how many arcs to block
+
+
+@inner_kernel
+def mix(word: np.uint64) -> np.uint64:
+    """One step of SplitMix64."""
+    word += np.uint64(0x9E3779B97F4A7C15)
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31))
+
+
+@kernel
+def members(bits: bytes) -> Ints:
+    """The positions of the ones in a little-endian bit string, ascending."""
+    found = np.empty(8 * len(bits), np.int64)
+    count = 0
+    for index in range(len(bits)):
+        for bit in range(8 if bits[index] else 0):
+            found[count] = 8 * index + bit
+            count += (bits[index] >> bit) & 1
+    return found[:count]
+
+
+@inner_kernel
+def sort_by(keys: Ints, items: Ints) -> None:
+    """Sort both in place by (key, item). A Shell sort, which compiles far faster than numpy's sorts."""
+    gap = 1
+    while gap < len(keys) // 9:
+        gap = 3 * gap + 1
+    while gap:
+        for index in range(gap, len(keys)):
+            key, item, slot = keys[index], items[index], index
+            while slot >= gap and (keys[slot - gap], items[slot - gap]) > (key, item):
+                keys[slot], items[slot] = keys[slot - gap], items[slot - gap]
+                slot -= gap
+            keys[slot], items[slot] = key, item
+        gap //= 3
+
+
+@kernel
+def _ranked(board: Board, known: Ints) -> Ints:
+    keys, arcs = np.empty(len(known), np.int64), known.copy()
+    state = np.uint64(0)
+    for arc in known:
+        state = mix(state ^ np.uint64(arc))
+    for index, arc in enumerate(known):
+        scrambled = np.int64(mix(state ^ np.uint64(arc)) >> np.uint64(1))
+        keys[index] = scrambled if board.tie_rule == SCRAMBLED else board.observed[arc]
+    sort_by(keys, arcs)
+    return arcs
+
+
+@kernel
+def _with_the_rest(first: Ints, total: int) -> Ints:
+    arcs, listed = np.empty(total, np.int64), np.zeros(total, np.bool_)
+    for index, arc in enumerate(first):
+        arcs[index], listed[arc] = arc, True
+    count = len(first)
+    for arc in range(total):
+        if not listed[arc]:
+            arcs[count] = arc
+            count += 1
+    return arcs
+
+
+@kernel
+def pose(board: Board, bits: bytes) -> Problem:
+    """The problem when the arcs in this bit string are known."""
+    arcs = _ranked(board, members(bits))
+    known = subgraph(board.graph, arcs, board.observed)
+    whole, layers = known, 1
+    if board.tie_rule == SEMI_ORACLE:
+        whole, layers = subgraph(board.graph, _with_the_rest(arcs, len(board.observed)), board.graph.cost), 2
+    protected = np.ones(len(whole.tail), np.bool_)
+    blockable = 0
+    for rank, arc in enumerate(arcs):
+        protected[rank] = board.protected[arc]
+        blockable += not protected[rank]
+    return Problem(known, whole, layers, arcs, protected, min(board.budget, blockable))

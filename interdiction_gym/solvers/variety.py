@@ -1,0 +1,102 @@
+"""Candidate paths that differ in what they reveal. The cheapest paths alone are often near copies."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from interdiction_gym.solvers.compiling import inner_kernel, kernel
+from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, new_labels, search, trace
+from interdiction_gym.solvers.paths import cheapest_paths, closing
+from interdiction_gym.solvers.problem import members, mix, sort_by
+
+# Surcharges on an unknown arc, in hundredths of the shortest path's mean arc cost.
+_FOR_REUSE = (15, 50, 200, 10_000)
+_FOR_SPARING = 15
+
+
+class _Collection(NamedTuple):
+    arcs: Ints  # [count, n]
+    hops: Ints  # [count]
+    cost: Ints  # [count]
+    reveals: Ints  # [count] a hash of the unknown arcs
+    size: Ints  # [1]
+
+
+@inner_kernel
+def _collect(graph: Graph, known: Flags, found: _Collection, path: Ints) -> None:
+    """Of two paths that reveal the same arcs, only the cheaper can be worth walking."""
+    cost, reveals = 0, 0
+    for arc in path:
+        cost += graph.cost[arc]
+        reveals ^= 0 if known[arc] else np.int64(mix(np.uint64(arc)))
+    row = 0
+    while row < found.size[0] and found.reveals[row] != reveals:
+        row += 1
+    if row < len(found.cost) and (row == found.size[0] or cost < found.cost[row]):
+        found.size[0] = max(found.size[0], row + 1)
+        found.cost[row], found.hops[row], found.reveals[row] = cost, len(path), reveals
+        for step in range(len(path)):
+            found.arcs[row, step] = path[step]
+
+
+@inner_kernel
+def _collect_cheapest(graph: Graph, known: Flags, found: _Collection, packed: Ints, until: int) -> None:
+    at = 0
+    while at < len(packed) and found.size[0] < until:
+        _collect(graph, known, found, packed[at + 2 : at + 2 + packed[at + 1]])
+        at += 2 + packed[at + 1]
+
+
+@kernel
+def _collect_surcharged(graph: Graph, known: Flags, closed: Flags, found: _Collection, unit: int) -> None:
+    """Paths that reuse known arcs, and then paths that spare the unknown arcs of the cheap paths."""
+    priced = Graph(
+        graph.tail, graph.head, graph.cost.copy(), graph.in_start, graph.in_arcs, graph.out_start, graph.out_arcs,
+        graph.from_source, graph.source, graph.target,
+    )  # fmt: skip
+    labels, path = new_labels(graph), found.arcs[0][: found.hops[0]]
+    for attempt in range(len(_FOR_REUSE) + 2 * len(found.cost)):
+        if found.size[0] == len(found.cost):
+            break
+        if attempt <= len(_FOR_REUSE):
+            surcharge = _FOR_REUSE[attempt] * unit // 100 if attempt < len(_FOR_REUSE) else 0
+            for arc in range(len(known)):
+                priced.cost[arc] = graph.cost[arc] + (0 if known[arc] else surcharge)
+            path = found.arcs[0][: found.hops[0]]
+        if attempt >= len(_FOR_REUSE):
+            for arc in path:
+                priced.cost[arc] += 0 if known[arc] else _FOR_SPARING * unit // 100
+        search(priced, closed, graph.source, np.int64(INFINITE), labels)
+        path = labels.hops[: trace(graph, labels, graph.source, labels.hops, np.int64(0))]
+        _collect(graph, known, found, path)
+
+
+@kernel
+def varied_paths(graph: Graph, bits: bytes, avoid: Ints, count: int) -> Ints:
+    """Up to ``count`` open paths by ascending cost, packed as by ``cheapest_paths``.
+
+    A quarter are the cheapest, the next come from surcharges, and more of the cheapest fill what is left.
+    """
+    packed = cheapest_paths(graph, avoid, count, np.int64(INFINITE))
+    if len(packed) == 0:
+        return packed
+    known, rows = closing(graph, members(bits)), np.zeros((4, count), np.int64)
+    arcs = np.empty((count, len(graph.from_source)), np.int64)
+    found = _Collection(arcs, rows[0], rows[1], rows[2], rows[3][:1])
+    _collect_cheapest(graph, known, found, packed, max(1, count // 4))
+    unit = (
+        min(found.cost[0] or found.cost[found.size[0] - 1], 2**48) // found.hops[0]
+    )  # capped against overflow
+    _collect_surcharged(graph, known, closing(graph, avoid), found, unit)
+    _collect_cheapest(graph, known, found, packed, count)
+    order, size = np.arange(found.size[0]), 0
+    sort_by(found.cost[: len(order)].copy(), order)
+    for row in order:
+        size += 2 + found.hops[row]
+    out, at = np.empty(size, np.int64), 0
+    for row in order:
+        out[at], out[at + 1] = found.cost[row], found.hops[row]
+        for step in range(found.hops[row]):
+            out[at + 2 + step] = arcs[row, step]
+        at += 2 + found.hops[row]
+    return out

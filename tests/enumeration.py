@@ -1,0 +1,107 @@
+"""The game by brute force, sharing no code with the package, and small games to try it on."""
+
+import functools
+import json
+import math
+from itertools import combinations
+from pathlib import Path
+
+from hypothesis import strategies as st
+
+from interdiction_gym.networks.instance_file import instance_from_dict
+
+CASES = [
+    json.loads(line)
+    for name in ("paper_examples", "small_games")
+    for line in (Path(__file__).parent / "cases" / f"{name}.jsonl").read_text().splitlines()
+]
+
+
+def splitmix(word):
+    word = (word + 0x9E3779B97F4A7C15) % 2**64
+    word = (word ^ (word >> 30)) * 0xBF58476D1CE4E5B9 % 2**64
+    word = (word ^ (word >> 27)) * 0x94D049BB133111EB % 2**64
+    return word ^ (word >> 31)
+
+
+class BruteForce:
+    """Takes an instance file's contents, with whole-number costs."""
+
+    def __init__(self, data, tie_rule="cheapest"):
+        self.data, self.arcs, self.tie_rule = data, data["arcs"], tie_rule
+        self.start = frozenset(i for i, arc in enumerate(self.arcs) if arc.get("known"))
+        self.paths = sorted(self._walks(data["source"], ()), key=lambda p: (self.cost(p), len(p), p))
+        self.block, self.optimum = functools.cache(self._block), functools.cache(self._optimum)
+
+    def _walks(self, node, seen):
+        if node == self.data["target"]:
+            yield ()
+            return
+        for index, arc in enumerate(self.arcs):
+            if arc["tail"] == node and arc["head"] not in (*seen, node):
+                yield from ((index, *rest) for rest in self._walks(arc["head"], (*seen, node)))
+
+    def cost(self, path):
+        return sum(self.arcs[arc]["cost"] for arc in path)
+
+    def observed(self, arc):
+        return self.arcs[arc].get("observed_cost", self.arcs[arc]["cost"])
+
+    def open_paths(self, blocked):
+        return [path for path in self.paths if set(path).isdisjoint(blocked)]
+
+    def _block(self, known):
+        def rank(arc):
+            if self.tie_rule != "scrambled":
+                return self.observed(arc), arc
+            state = functools.reduce(lambda word, member: splitmix(word ^ member), sorted(known), 0)
+            return splitmix(state ^ arc) >> 1, arc
+
+        def merit(blocked):
+            left = self.open_paths(blocked)
+            seen = min((sum(map(self.observed, p)) for p in left if known.issuperset(p)), default=math.inf)
+            true = self.cost(left[0]) if left else math.inf
+            return (seen, true) if self.tie_rule == "semi-oracle" else seen
+
+        free = sorted((arc for arc in known if not self.arcs[arc].get("protected")), key=rank)
+        return tuple(sorted(max(combinations(free, min(self.data["budget"], len(free))), key=merit)))
+
+    def _optimum(self, known, rounds):
+        if not rounds:
+            return 0
+        paths = self.open_paths(self.block(known))
+        if not paths:
+            return rounds * self.data["cutoff_cost"]
+        return min(self.cost(path) + self.optimum(known | set(path), rounds - 1) for path in paths)
+
+
+@st.composite
+def small_games(draw, most_arcs=13, most_budget=4, most_horizon=3, known=True):
+    """Multigraphs with loops, zero costs, ties, protected arcs and noise. A chain keeps the target in reach."""
+    rng = draw(st.randoms(use_true_random=True))
+    nodes, top = rng.randint(2, 7), rng.choice([1, 3, 30])
+    ends = [(node, node + 1) for node in range(nodes - 1)]
+    for _ in range(rng.randint(most_arcs // 2, most_arcs) - len(ends)):
+        pair = rng.randrange(nodes), rng.randrange(nodes)
+        ends.append(sorted(pair) if rng.random() < 0.8 else pair)
+    rng.shuffle(ends)
+    noisy, share = rng.random() < 0.3, rng.choice([0.3, 0.7, 1]) if known else 0
+    arcs = [
+        {"tail": tail, "head": head, "cost": rng.randint(0, top)}
+        | {"known": rng.random() < share, "protected": rng.random() < 0.12}
+        | ({"observed_cost": rng.randint(0, top)} if noisy else {})
+        for tail, head in ends
+    ]
+    return {
+        "format": 1,
+        "source": 0,
+        "target": nodes - 1,
+        "budget": rng.randint(0, most_budget),
+        "horizon": rng.randint(1, most_horizon),
+        "cutoff_cost": rng.choice([0, 5, 500]),
+        "arcs": arcs,
+    }
+
+
+def instance_of(case):
+    return instance_from_dict(case["instance"], case["name"])

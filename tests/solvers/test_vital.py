@@ -1,0 +1,87 @@
+import _thread
+import threading
+
+import numpy as np
+import pytest
+from enumeration import BruteForce, small_games
+from hypothesis import given, settings
+
+import interdiction_gym as ig
+from interdiction_gym.game.game import Game
+from interdiction_gym.game.rules import SOLVERS, TIE_RULES, Rules
+from interdiction_gym.networks.instance_file import instance_from_dict
+from interdiction_gym.solvers import vital
+
+
+def first_block(instance, tie_rule, solver):
+    game = Game(instance, Rules(tie_rule, solver))
+    return game.respond(game.start).blocked
+
+
+@pytest.mark.parametrize("tie_rule", TIE_RULES)
+@settings(max_examples=600)
+@given(data=small_games(most_arcs=16))
+def test_search_blocks_what_enumeration_blocks(tie_rule, data):
+    brute = BruteForce(data, tie_rule)
+    assert first_block(instance_from_dict(data), tie_rule, "search") == brute.block(brute.start)
+
+
+@pytest.mark.parametrize("tie_rule", TIE_RULES)
+@settings(max_examples=150)
+@given(data=small_games(most_arcs=16))
+def test_cpsat_blocks_what_enumeration_blocks(tie_rule, data):
+    brute = BruteForce(data, tie_rule)
+    assert first_block(instance_from_dict(data), tie_rule, "cpsat") == brute.block(brute.start)
+
+
+@pytest.mark.parametrize("tie_rule", TIE_RULES)
+@pytest.mark.parametrize(("family", "budget"), [("layered", 3), ("uniform", 5), ("ba", 4), ("grid", 2)])
+def test_solvers_agree_in_paper_sized_games(tie_rule, family, budget):
+    instance = ig.Setting(family, budget=budget, horizon=8, noise=0.2).instance("test", 0, budget)
+    games = [ig.play(instance, tie_rule=tie_rule, solver=solver).rounds for solver in SOLVERS]
+    assert games[0] == games[1] == games[2]
+
+
+@pytest.mark.parametrize("effort", [0, 100, 250])
+@pytest.mark.parametrize("tie_rule", TIE_RULES)
+def test_auto_gives_the_same_sets_wherever_it_hands_over(monkeypatch, tie_rule, effort):
+    instance = ig.Setting("layered", budget=3, horizon=6).instance("test", 0, 1)
+    expected = ig.play(instance, tie_rule=tie_rule, solver="search").rounds
+    handed_over, by_cpsat = [], vital._by_cpsat
+    monkeypatch.setattr(vital, "_INLINE", np.array([effort]))
+    monkeypatch.setattr(vital, "HAND_OVER_EFFORT", effort)
+    monkeypatch.setattr(vital, "_by_cpsat", lambda *arguments: handed_over.append(1) or by_cpsat(*arguments))
+    assert ig.play(instance, tie_rule=tie_rule, solver="auto").rounds == expected
+    assert handed_over
+
+
+@pytest.fixture(scope="module")
+def hard():
+    """No solver here proves this in hours."""
+    drawn = ig.Setting("grid", params={"nodes": 2500}, budget=40, protect_ends=8).instance("test", 0, 0)
+    known = tuple(range(drawn.network.arc_count))
+    return ig.Instance(drawn.network, drawn.source, drawn.target, drawn.budget, 2, known)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_solver_limit_inside_a_game_is_an_error(hard, solver):
+    with pytest.raises(ig.SolverLimitError, match="time limit"):
+        ig.play(hard, solver=solver, time_limit=0.3)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_time_limit_returns_the_best_set_as_unproved(hard, solver):
+    found = ig.most_vital_arcs(hard.network, hard.source, hard.target, 40, solver=solver, time_limit=0.5)
+    unblocked = ig.most_vital_arcs(hard.network, hard.source, hard.target, 0)
+    assert not found.optimal and len(found.blocked) == 40
+    assert found.value > unblocked.value
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_ctrl_c_stops_a_solve_and_leaves_no_thread(hard, solver):
+    timer = threading.Timer(0.6, _thread.interrupt_main)
+    before = set(threading.enumerate())
+    with pytest.raises(KeyboardInterrupt):
+        timer.start()
+        ig.play(hard, solver=solver)
+    assert set(threading.enumerate()) - {timer} <= before
