@@ -1,0 +1,54 @@
+"""Values as CSV and LaTeX, written so that a user's text is shown and never run."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+from numbers import Number
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        # The default font encoding prints other signs for these three.
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        # At the start of a table's row, these would be read as arguments of the \\ before them.
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+    }
+)
+
+
+def csv_text(header: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
+    """Lines end in a newline, and None is an empty cell.
+
+    Text that a spreadsheet would take for a formula gets a leading apostrophe. Pass numbers as numbers,
+    since the text "-1" gets one too.
+    """
+    return "".join(map(_csv_line, [header, *rows]))
+
+
+def _csv_line(row: Iterable[object]) -> str:
+    # Before Python 3.13, the writer quotes a carriage return only if the line ending has one.
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\r\n").writerow(map(_csv_cell, row))
+    return line.getvalue().removesuffix("\r\n") + "\n"
+
+
+def _csv_cell(value: object) -> object:
+    if value is None or isinstance(value, Number):
+        return value
+    text = str(value)
+    is_formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(_FORMULA_STARTS)
+    return "'" + text if is_formula else text
+
+
+def latex_text(value: object) -> str:
+    """The value on one line, with LaTeX's special characters escaped. None is empty."""
+    return "" if value is None else re.sub(r"[\s\x00-\x1f\x7f]+", " ", str(value)).translate(_LATEX)
