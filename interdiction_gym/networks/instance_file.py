@@ -118,14 +118,14 @@ def _arcs_imply_nodes(network: Network) -> bool:
 def _file_names(nodes: Sequence[Hashable]) -> list[int | str]:
     kept: dict[int, int | str] = {}
     for index, node in enumerate(nodes):
-        if isinstance(node, str):
+        if isinstance(node, str) and node:
             kept[index] = str(node)
         elif isinstance(node, numbers.Integral) and not isinstance(node, bool):
             kept[index] = int(node)
     taken = set(map(str, kept.values()))
     for index, node in enumerate(nodes):
         if index not in kept:
-            name = str(node)
+            name = str(node) or repr(node)
             while name in taken:
                 name += f"#{index}"
             taken.add(name)

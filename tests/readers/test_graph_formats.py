@@ -41,6 +41,7 @@ def test_dialects_read_alike(tmp_path, content):
     [
         (GRAPHML.replace("0.25", ""), "edge on line 9 has no cost"),
         (GRAPHML.replace("0.25</data>", '0.25</data><data key="d0">1</data>'), "second value"),
+        (GRAPHML.replace('id="d0" for="edge" attr.name="cost"', ""), "<key> without 'id'"),
         (GRAPHML.replace("</graph>", "<hyperedge/></graph>"), "hyperedge"),
         (GRAPHML.replace("</graph>", "</graph><graph/>"), "second graph"),
         (GRAPHML.replace('"directed"', '"mixed"'), "unclear direction"),

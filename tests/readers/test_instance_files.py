@@ -73,7 +73,7 @@ def test_any_instance_survives_saving(names, rows, noisy):
     np.testing.assert_array_equal(after.observed_ticks, before.observed_ticks)
     assert (after.known, after.graph.source, after.graph.target) == ((0,), 1, 0)
     for old, new in zip(names, after.network.nodes, strict=True):
-        assert new == old if isinstance(old, int | str) else isinstance(new, str)
+        assert new == old if isinstance(old, int | str) and old != "" else isinstance(new, str)
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,8 @@ def test_any_instance_survives_saving(names, rows, noisy):
         ('"cost": 2', '"cost": null', "finite"),
         ('"known": true', '"known": 1', "true or false"),
         ('"known": true', '"known": True', "Line 10.*lower case"),
-        ('"tail": 2', '"tail": [2]', "an integer or a string"),
+        ('"tail": 2', '"tail": [2]', "an integer or a non-empty string"),
+        ('"tail": 2', '"tail": ""', "non-empty"),
         ('"source": "depot"', '"source": "deport"', "Did you mean 'depot'"),
         ('"format": 1,', '"format": 2, "rules": 3,', "Upgrade"),
         ('"id": 4', '"id": 2', "again"),

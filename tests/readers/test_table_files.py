@@ -161,6 +161,7 @@ def test_direction_may_vary_by_row(tmp_path, column, no, yes):
         ("u,v,cost\n1,2,inf\n2,3,4\n", {}, "1 link with infinite cost, as closed. Line 2"),
         ("u,v,cost\n1,2,3\n2,1,3\n", {"undirected": True}, "already listed in both directions"),
         ("u,v,cost\nA,Bern,3\nbern,C,3\n", {}, "'Bern' and 'bern'"),
+        ("u,v,cost\nA,Bern,3\nBern.,C,3\n", {}, "'Bern' and 'Bern.'"),
         ("u,v,cost\n1,007,3\n7,2,3\n", {}, "'007' and '7'"),
         ("u,v,cost\n1,2,3\n2?,3,3\n", {}, "but '2?'"),
         ("u,v,cost,oneway\n1,2,3,no\n", {}, "'oneway' is not used"),

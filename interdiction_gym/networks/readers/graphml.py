@@ -39,6 +39,10 @@ def parse_graphml(content: str, options: ReadOptions) -> Links:
         raise InputError(
             "The XML has a DOCTYPE, whose entities are never expanded. Remove it and write the values out."
         ) from error
+    except UnicodeError as error:
+        raise InputError(
+            "The XML holds a broken character. Check --encoding, or save it as UTF-8."
+        ) from error
     except SAXParseException as error:
         line = (error.getLineNumber() or 1) + graph.skipped_lines
         raise InputError(
@@ -106,7 +110,8 @@ class _Graph(ContentHandler):
         if parent is None:
             self._prefix = name.rpartition(":")[0]
         elif tag == "key":
-            self._names[self._required("id")] = attrs.get("attr.name") or attrs["id"]
+            key = self._required("id")
+            self._names[key] = attrs.get("attr.name") or key
         elif tag == "edge":
             self._start_edge(attrs)
 

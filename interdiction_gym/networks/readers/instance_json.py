@@ -27,10 +27,10 @@ def _is_number(value: Any) -> bool:
 
 
 def _is_node(value: Any) -> bool:
-    return isinstance(value, int | str | np.integer) and not isinstance(value, bool)
+    return isinstance(value, int | str | np.integer) and not isinstance(value, bool) and value != ""
 
 
-_NODE = _Kind("an integer or a string", _is_node)
+_NODE = _Kind("an integer or a non-empty string", _is_node)
 _WHOLE = _Kind("a whole number", lambda value: _is_number(value) and value == int(value))
 _COST = _Kind("a finite number of at least 0", lambda value: _is_number(value) and value >= 0)
 _FLAG = _Kind("true or false", lambda value: isinstance(value, bool | np.bool_), required=False)
@@ -123,5 +123,5 @@ def _check_keys(record: Any, kinds: Mapping[str, _Kind], where: str) -> None:
             raise InputError(f"{where}: {key!r} must be {kind.description}, not {reprlib.repr(value)}.")
     for key, kind in kinds.items():
         if kind.required and key not in record:
-            example = f" {FORMAT}" if key == "format" else f", {kind.description}"
-            raise InputError(f"{where} lacks the key {key!r}. Add it with the value{example}.")
+            wanted = FORMAT if key == "format" else kind.description
+            raise InputError(f"{where} lacks the key {key!r}. Add it, with {wanted} as its value.")

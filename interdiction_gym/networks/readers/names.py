@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
 
 from interdiction_gym.errors import InputError
@@ -56,13 +56,15 @@ def odd_name_notices(nodes: Iterable[Hashable]) -> list[str]:
     return []
 
 
-def lookalike_notices(nodes: Iterable[Hashable]) -> list[str]:
-    """A notice if two nodes differ only in type, letter case, spacing or the way a number is written."""
+def lookalike_notices(nodes: Sequence[Hashable]) -> list[str]:
+    """A notice if two nodes differ only in type, letter case, spacing, a final stop or a number's form."""
+    if not any(isinstance(node, str) for node in nodes):
+        return []
     seen: dict[str, Hashable] = {}
     for node in nodes:
         key = str(node)
         if isinstance(node, str):
-            key = " ".join(tidy(node).casefold().split())
+            key = " ".join(unicodedata.normalize("NFKC", tidy(node)).casefold().split()).rstrip(".,;")
             if re.fullmatch(r"[0-9]{1,3}(?:[., '][0-9]{3})+", key):
                 key = re.sub("[^0-9]", "", key)
             key = re.sub(r"^'?\+?0*([0-9]{1,30})(?:[.,]0{1,30})?$", r"\1", key)

@@ -92,7 +92,7 @@ def _take_ends_from_cells(links: Links, options: ReadOptions) -> None:
     ends = columns.end_columns(links.columns, options, links.usual_ends)
     if options.cost is not None and columns.cost_column(links.columns, options) in ends:
         raise InputError(f"--cost {options.cost} names a column of nodes. {columns.listing(links.columns)}")
-    spellings = {*links.cells[ends[0]], *links.cells[ends[1]]}
+    spellings = {cell for end in ends for cell in links.cells[end] if not cell.isdigit()}
     empty = {spelling for spelling in spellings if is_empty(spelling)}
     # Among numbers NA is a missing value, but among names it may be Namibia.
     if empty and any(whole_number(tidy(spelling)) is None for spelling in spellings - empty):

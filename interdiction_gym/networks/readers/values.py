@@ -50,6 +50,8 @@ def read_numbers(
     if set(map(type, values)) <= {float, np.float64, np.int64}:
         return np.array(values, dtype=np.float64)
     mark = decimal or _decimal_mark(values, column, place, separator)
+    if mark == "." and (plain := _plain_numbers(values)) is not None:
+        return plain
     result = np.empty(len(values))
     parsed: dict[str, float | None] = {}
     for index, value in enumerate(values):
@@ -62,7 +64,11 @@ def read_numbers(
         if number is None:
             raise InputError(
                 f"{place(index)} has {column} {reprlib.repr(value)}, which is not a number"
-                + (f" with the decimal mark {mark!r} (--decimal)" if is_number(str(value)[:99]) else "")
+                + (
+                    f" with the decimal mark {mark!r} (--decimal)"
+                    if isinstance(value, str) and is_number(value)
+                    else ""
+                )
                 + ". Write a plain number without a unit, or choose another column with --cost."
             )
         result[index] = number
@@ -99,6 +105,16 @@ def coordinate(value: Any) -> float:
     return number if math.isfinite(number) else math.nan
 
 
+def _plain_numbers(values: Sequence[Any]) -> NDArray[np.float64] | None:
+    """The usual case, a whole column at a time. The pattern is needed, since float also accepts 1_0."""
+    try:
+        if not re.search(r"[^0-9.eE+ -]", "".join(values)):
+            return np.fromiter(map(float, values), np.float64, len(values))
+    except (TypeError, ValueError):
+        pass
+    return None
+
+
 def _parse(cell: str, mark: str) -> float | None:
     cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
     if _NUMBER[mark].fullmatch(cell):
@@ -121,10 +137,11 @@ def _convert(value: Any) -> float | None:
 
 def _decimal_mark(values: Sequence[Any], column: str, place: Place, separator: str | None) -> str:
     """The mark that the column itself proves, as 0,5 does and 1,500 does not."""
-    cells = [cell.strip() for cell in dict.fromkeys(value for value in values if isinstance(value, str))]
-    commas = any("," in cell for cell in cells)
+    texts = [value for value in values if isinstance(value, str)]
+    commas = "," in "".join(texts)
     if not commas and separator in (None, ",", " "):
         return "."
+    cells = [cell.strip() for cell in dict.fromkeys(texts)]
 
     def where(cell: str) -> str:
         index = next(i for i, value in enumerate(values) if isinstance(value, str) and value.strip() == cell)
