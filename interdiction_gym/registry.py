@@ -1,6 +1,5 @@
 """Generators, evaders and interdictors by name. Nothing heavy is imported until a name is used."""
 
-import functools
 import hashlib
 import importlib
 import inspect
@@ -11,10 +10,11 @@ import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import ModuleType
 from typing import Any, TypeVar
 
 from interdiction_gym.errors import InputError, suggestion
+from interdiction_gym.fingerprints import fingerprint
 
 Registered = TypeVar("Registered")
 
@@ -56,7 +56,7 @@ class Registry:
 
         def decorate(value: Registered) -> Registered:
             _inherit()
-            old, new = self._entries.get(name), _Entry(_definition(value), value)
+            old, new = self._entries.get(name), _Entry(fingerprint(value), value)
             if old and not replace and not old.problem:
                 if old.pickled is not None:
                     return value  # a worker imports the user's module again; the parent's choice stands
@@ -211,22 +211,6 @@ def _import_file(path: Path) -> ModuleType:
     return sys.modules[name]
 
 
-def _definition(value: Any) -> str:
-    """Text that stays the same when the same source is run again, wherever it stands."""
-    if isinstance(value, CodeType):
-        return repr((value.co_code, value.co_names, [_definition(item) for item in value.co_consts]))
-    if isinstance(value, functools.partial):
-        return _definition(value.func) + _definition((value.args, value.keywords))
-    if inspect.isfunction(value):
-        defaults = value.__defaults__, value.__kwdefaults__
-        held = [_definition(getattr(value, "__wrapped__", None)), _definition(defaults)]
-        return value.__qualname__ + _definition(value.__code__) + repr(held)
-    if inspect.isclass(value):
-        methods = [_definition(member) for member in vars(value).values() if inspect.isfunction(member)]
-        return value.__qualname__ + repr(methods)
-    return re.sub(r" at 0x\w+", "", repr(value))
-
-
 def snapshot() -> bytes:
     """The user's registrations, for ``restore`` elsewhere. One that cannot be pickled fails only if used."""
     import cloudpickle
@@ -250,7 +234,8 @@ def restore(registrations: bytes) -> None:
     _process_config()[_CONFIG_KEY] = _Bequest()
     for kind, name, definition, pickled, problem in pickle.loads(registrations):
         entries = _REGISTRIES[kind]._entries
-        if name not in entries or pickled not in (None, entries[name].pickled):
+        old = entries.get(name)
+        if old is None or old.definition != definition or pickled not in (None, old.pickled):
             entries[name] = _Entry(definition, None, pickled, problem)
 
 

@@ -39,11 +39,8 @@ class ClusterPool:
     def map(self, function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[tuple[int, Any]]:
         from distributed import KilledWorker, as_completed
 
-        # A task of its own reaches each worker once. Unlike scattered data, it is remade if a worker dies.
-        job = self._client.submit(Job, *pack_job(function), pure=False)
-        packed = [pack(task) for task in tasks]
-        futures = self._client.map(run, [job] * len(packed), packed, pure=False)
-        indices = {future: index for index, future in enumerate(futures)}
+        futures = self._submit(pack_job(function), [pack(task) for task in tasks])
+        indices: dict[Any, int] = {future: index for index, future in enumerate(futures)}
         try:
             for future in as_completed(futures, loop=self._client.loop):
                 index = indices.pop(future)
@@ -62,8 +59,20 @@ class ClusterPool:
                 yield index, unpack(outcome)
         finally:
             # Dask drops the tasks that nobody holds, though one that has begun runs to its end.
-            for future in (*indices, job):
+            for future in indices:
                 future.release()
+
+    def _submit(self, job: Job, tasks: list[bytes]) -> list[Any]:
+        """Many tasks share the job as a task of its own, which is sent once and remade if a worker dies.
+
+        Dask spreads tasks with a common input only if there are over two for each thread. Fewer would all
+        queue where that input lies, so each of those carries a copy.
+        """
+        shared: Any = job
+        if len(tasks) > 2 * sum(self._client.nthreads().values()):
+            shared = self._client.submit(Job, *job, key=(f"job-{job.token}", 0))
+        keys: list[Any] = [(f"task-{job.token}", index) for index in range(len(tasks))]
+        return self._client.map(run, [shared] * len(tasks), tasks, key=keys)
 
     def close(self) -> None:
         self._client.close()
