@@ -1,8 +1,9 @@
 """The workers of a Dask cluster, which must have this package installed."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import closing
 from typing import Any
 
 from interdiction_gym.errors import InputError, InputWarning
@@ -37,26 +38,29 @@ class ClusterPool:
             )
 
     def map(self, function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[tuple[int, Any]]:
+        with closing(self._outcomes(pack_job(function), [pack(task) for task in tasks])) as outcomes:
+            for index, outcome in outcomes:
+                yield index, unpack(outcome)
+
+    def _outcomes(self, job: Job, tasks: list[bytes]) -> Generator[tuple[int, bytes], None, None]:
         from distributed import KilledWorker, as_completed
 
-        futures = self._submit(pack_job(function), [pack(task) for task in tasks])
-        indices: dict[Any, int] = {future: index for index, future in enumerate(futures)}
+        indices: dict[Any, int] = {}
         try:
-            for future in as_completed(futures, loop=self._client.loop):
-                index = indices.pop(future)
-                try:
-                    outcome = future.result()
-                except KilledWorker as error:
-                    raise WorkerError(
-                        f"Task {index} lost its worker {error.allowed_failures + 1} times. If memory ran "
-                        "out, give the workers more. To see a crash in full, run without --scheduler."
-                    ) from error
-                except (CancelledError, OSError) as error:
-                    raise WorkerError(
-                        f"Lost the scheduler at {self._address}. Start it again, and repeat the command."
-                    ) from error
+            indices = {future: index for index, future in enumerate(self._submit(job, tasks))}
+            for future in as_completed(list(indices), loop=self._client.loop):
+                index, outcome = indices.pop(future), future.result()
                 future.release()
-                yield index, unpack(outcome)
+                yield index, outcome
+        except KilledWorker as error:
+            raise WorkerError(
+                f"Task {error.task[1]} lost its worker {error.allowed_failures + 1} times. If memory ran "
+                "out, give the workers more. To see a crash in full, run without --scheduler."
+            ) from error
+        except (CancelledError, OSError, RuntimeError) as error:
+            raise WorkerError(
+                f"Lost the scheduler at {self._address} ({error}). Start it again, and repeat the command."
+            ) from error
         finally:
             # Dask drops the tasks that nobody holds, though one that has begun runs to its end.
             for future in indices:
