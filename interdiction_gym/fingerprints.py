@@ -27,7 +27,8 @@ def _parts(value: Any) -> list[Any]:
     if isinstance(value, functools.partial):
         return [value.func, *value.args, *value.keywords.items()]
     if inspect.isfunction(value):
-        parts = [value.__name__, value.__code__, value.__defaults__, *(value.__kwdefaults__ or {}).items()]
+        parts: list[Any] = [value.__name__, value.__code__, value.__defaults__]
+        parts += (value.__kwdefaults__ or {}).items()
         for cell in value.__closure__ or ():
             with contextlib.suppress(ValueError):  # a cell that is not yet filled
                 if isinstance(cell.cell_contents, _PLAIN) or inspect.isfunction(cell.cell_contents):

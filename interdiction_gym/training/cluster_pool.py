@@ -53,13 +53,14 @@ class ClusterPool:
                 future.release()
                 yield index, outcome
         except KilledWorker as error:
+            key: Any = error.task
             raise WorkerError(
-                f"Task {error.task[1]} lost its worker {error.allowed_failures + 1} times. If memory ran "
+                f"Task {key[1]} lost its worker {error.allowed_failures + 1} times. If memory ran "
                 "out, give the workers more. To see a crash in full, run without --scheduler."
             ) from error
         except (CancelledError, OSError, RuntimeError) as error:
             raise WorkerError(
-                f"Lost the scheduler at {self._address} ({error}). Start it again, and repeat the command."
+                f"Lost the scheduler at {self._address}. Start it again, and repeat the command."
             ) from error
         finally:
             # Dask drops the tasks that nobody holds, though one that has begun runs to its end.
