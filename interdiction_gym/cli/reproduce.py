@@ -1,0 +1,57 @@
+"""``interdict reproduce``."""
+
+import textwrap
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from interdiction_gym.cli.options import Jobs, Json, Overwrite, Scheduler, Seed, Solver, TieRule
+from interdiction_gym.cli.output import notify, print_json, print_table, progress_bar, say
+
+_OUT_HELP = "For the CSV, LaTeX and plot. By default the first free of reproduction, reproduction-2, ..."
+
+
+def reproduce(
+    table: Annotated[
+        list[int] | None, Option(metavar="N", help="A table from 1 to 7. Repeat for several; by default all.")
+    ] = None,
+    quick: Annotated[bool, Option("--quick", help="30 instances a cell instead of 500.")] = False,
+    seed: Seed = 0,
+    tie_rule: TieRule = "scrambled",
+    solver: Solver = "auto",
+    jobs: Jobs = 0,
+    scheduler: Scheduler = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help=_OUT_HELP)] = None,
+    overwrite: Overwrite = False,
+    json: Json = False,
+) -> None:
+    """Rerun the paper's Tables 1-7, and show ours beside the printed figures."""
+    from interdiction_gym.training import paper
+    from interdiction_gym.training.paper.layout import LEGEND, conditions, text_tables
+
+    with progress_bar("Experiments") as progress:
+        result = paper.reproduce(
+            table or None,
+            quick=quick,
+            seed=seed,
+            tie_rule=tie_rule,
+            solver=solver,
+            jobs=jobs,
+            scheduler=scheduler,
+            out=out or "reproduction",
+            overwrite=overwrite,
+            numbered=out is None and not overwrite,
+            progress=progress,
+        )
+    if json:
+        print_json(result.as_dict())
+    else:
+        for text_table in text_tables(result):
+            print_table(*text_table)
+        if result.cells:
+            say(textwrap.fill(LEGEND, 80))
+        say(conditions(result))
+    if quick and result.cells:
+        notify("With so few instances, chance widens the differences. Leave out --quick to compare.")
+    notify(f"Wrote {', '.join(path.name for path in result.files)} in {result.files[0].parent}.")
