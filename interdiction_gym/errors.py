@@ -18,6 +18,10 @@ class SolverLimitError(RuntimeError):
     """The interdictor's solver reached its time limit inside a game."""
 
 
+class WorkerError(RuntimeError):
+    """Workers kept dying on one task, or the cluster was lost."""
+
+
 class InputWarning(UserWarning):
     """The input was usable, but was read in a way that its owner should know of."""
 

@@ -1,8 +1,10 @@
 """Writing files so that nothing is lost: atomically, and over nothing unasked."""
 
+import json
 import os
 import uuid
 from pathlib import Path
+from typing import Any
 
 from interdiction_gym.errors import InputError
 
@@ -38,3 +40,18 @@ def write_file(path: StrPath, content: bytes | str, *, overwrite: bool = False) 
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def read_json(path: StrPath, kind: str, version: int) -> dict[str, Any]:
+    """One of the package's own JSON files. Raises InputError unless it is an object of this format."""
+    try:
+        content = json.loads(Path(path).read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the name of the {kind}.") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is damaged or is not JSON ({error}). Restore it from a copy.") from error
+    if not isinstance(content, dict) or type(content.get("format")) is not int:
+        raise InputError(f"{path} is no {kind} file of interdiction-gym. Name one that it has written.")
+    if content["format"] != version:
+        raise InputError(f"{path} has format {content['format']}, not {version}. Upgrade interdiction-gym.")
+    return content

@@ -77,7 +77,7 @@ class BruteForce:
 
 @st.composite
 def small_games(draw, most_arcs=13, most_budget=4, most_horizon=3, known=True):
-    """Multigraphs with loops, zero costs, ties, protected arcs and noise. A chain keeps the target in reach."""
+    """Multigraphs with loops, zero costs, ties, protected arcs and noise. A chain joins the ends."""
     rng = draw(st.randoms(use_true_random=True))
     nodes, top = rng.randint(2, 7), rng.choice([1, 3, 30])
     ends = [(node, node + 1) for node in range(nodes - 1)]

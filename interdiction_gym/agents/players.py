@@ -22,7 +22,7 @@ class Interdictor(Protocol):
         """The ids of at most ``budget`` blockable arcs."""
 
 
-# A name with optional ``:key=value`` parts, a training run's folder, a function, a class or a callable object.
+# A name with optional ``:key=value`` parts, a training run's folder, a class or any callable.
 Spec = str | os.PathLike[str] | Callable[..., Any]
 
 
@@ -55,9 +55,9 @@ def run_folder(registry: Registry, spec: Spec) -> Path | None:
 
 def _make(registry: Registry, role: str, spec: Spec) -> Any:
     if (folder := run_folder(registry, spec)) is not None:
-        from interdiction_gym.agents.learned import trained_player
+        from interdiction_gym.agents.learned import load_scorer, player_of
 
-        return trained_player(folder, role)
+        return player_of(load_scorer(folder, role))
     player: Any
     player, params = registry.find(spec) if isinstance(spec, str) else (spec, {})
     if not callable(player):

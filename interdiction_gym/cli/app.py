@@ -9,13 +9,15 @@ import typer
 
 from interdiction_gym import __version__
 from interdiction_gym.cli.output import notify
-from interdiction_gym.errors import InputError, InputWarning, SolverLimitError, plain_interrupts
+from interdiction_gym.errors import InputError, InputWarning, SolverLimitError, WorkerError, plain_interrupts
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
 
 @app.callback(invoke_without_command=True)
-def _interdict(version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False) -> None:
+def _interdict(
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
     """Sequential network interdiction: play, train and evaluate evaders."""
     if version:
         print(__version__)
@@ -37,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         try:
             with plain_interrupts():
                 app(arguments, prog_name="interdict")
-        except (InputError, SolverLimitError) as error:
+        except (InputError, SolverLimitError, WorkerError) as error:
             notify(f"Error: {error}")
             sys.exit(2 if isinstance(error, InputError) else 1)
         except KeyboardInterrupt:

@@ -42,7 +42,8 @@ class Match:
         return self.game.instance.horizon - len(self.rounds)
 
     def position(self) -> Position:
-        return Position(self.game, self.known, self._streams[0], len(self.rounds))
+        paths = tuple(played.path for played in self.rounds)
+        return Position(self.game, self.known, self._streams[0], len(paths), paths)
 
     def turn(self) -> Turn:
         return Turn(self.game, self.known, self._streams[1], len(self.rounds), self.blocked, self.shortest)

@@ -45,6 +45,8 @@ class _View:
 class Position(_View):
     """The interdictor's move. A fair one reads only the ``known`` arcs of ``instance``."""
 
+    paths: tuple[Arcs, ...]  # those she has walked, in order
+
     @property
     def blockable(self) -> Arcs:
         """The known arcs that are not protected, ascending."""

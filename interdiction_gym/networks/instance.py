@@ -95,9 +95,10 @@ class Instance:
         if size <= self.budget:
             arcs = ", ".join(self.network.arc_name(arc) for arc in cut[:12]) + (", ..." if size > 12 else "")
             raise SeparableError(
-                f"A budget of {self.budget} can cut {self.source!r} off from {self.target!r}, by blocking {arcs}. "
-                f"The largest budget that works is {size - 1}. Lower the budget, choose other endpoints, protect "
-                "arcs (--protect-ends HOPS), or price a round without a path (--cutoff-cost, cutoff_cost)."
+                f"A budget of {self.budget} can cut {self.source!r} off from {self.target!r}, by blocking "
+                f"{arcs}. The largest budget that works is {size - 1}. Lower the budget, choose other "
+                "endpoints, protect arcs (--protect-ends HOPS), or price a round without a path "
+                "(--cutoff-cost, cutoff_cost)."
             )
 
 

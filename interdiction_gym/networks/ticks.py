@@ -30,8 +30,9 @@ class Unit(NamedTuple):
         ticks = np.rint(costs / power if self.exponent > 0 else costs * power).astype(np.int64)
         if lost := np.count_nonzero(costs) - np.count_nonzero(ticks):
             warnings.warn(
-                f"{lost} costs are too small beside the largest, {costs.max():g}, and count as zero: costs are "
-                f"compared in steps of 1e{self.exponent}. If huge costs mark closed arcs, remove those arcs.",
+                f"{lost} costs are too small beside the largest, {costs.max():g}, and count as zero: "
+                f"costs are compared in steps of 1e{self.exponent}. If huge costs mark closed arcs, "
+                "remove those arcs.",
                 InputWarning,
                 stacklevel=2,
             )

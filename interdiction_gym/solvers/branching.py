@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interdiction_gym.solvers.compiling import inner_kernel, kernel
+from interdiction_gym.solvers.compiling import as_bool, as_int, inner_kernel, kernel
 from interdiction_gym.solvers.cuts import first_cut
 from interdiction_gym.solvers.dominance import fix_for_ties, fix_for_value
 from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, Labels, new_labels, search
@@ -90,18 +90,18 @@ def _first_completion(problem: Problem, tree: Tree, depth: int, paths: int) -> N
     """
     count = 0
     for level in range(depth):
-        _insert(tree.trial, np.int64(0), count, tree.pool[tree.cursor[level]])
+        _insert(tree.trial, as_int(0), count, tree.pool[tree.cursor[level]])
         count += 1
     for path in range(paths):
         if tree.packed[path]:
-            _insert(tree.trial, np.int64(0), count, tree.pool[tree.start[path]])
+            _insert(tree.trial, as_int(0), count, tree.pool[tree.start[path]])
             count += 1
     arc = slot = 0
     while count < problem.size:
         if slot < count and tree.trial[slot] == arc:
             slot += 1
         elif not problem.protected[arc]:
-            _insert(tree.trial, np.int64(0), count, arc)
+            _insert(tree.trial, as_int(0), count, arc)
             count, slot = count + 1, slot + 1
         arc += 1
 
@@ -144,7 +144,7 @@ def _visit(problem: Problem, tree: Tree, labels: Labels, stage: int, depth: int)
         if stage == _TIES:
             return -1
         graph = problem.whole if stage else problem.known
-        tree.floor[stage] = search(graph, tree.closed, graph.source, np.int64(INFINITE), labels) + 1
+        tree.floor[stage] = search(graph, tree.closed, graph.source, as_int(INFINITE), labels) + 1
         if tree.floor[stage] > INFINITE:
             return -1
 
@@ -160,15 +160,15 @@ def _fewest_arcs(tree: Tree, paths: int) -> int:
 
 @inner_kernel
 def _explore(problem: Problem, tree: Tree, labels: Labels, stage: int, allowance: Ints) -> bool:
-    """Depth-first search, to raise the floor of layer ``stage`` or to settle ties. False if it was stopped."""
-    depth, arriving = np.int64(0), True
+    """Depth-first search, to raise the floor of layer ``stage`` or to settle ties. False if stopped."""
+    depth, arriving = as_int(0), True
     while depth >= 0:
         if labels.effort[0] > allowance[0]:
             return False
         if arriving:
             path = tree.branch[depth] = _visit(problem, tree, labels, stage, depth)
             if path >= 0:
-                _set_packed(tree, path, np.bool_(False))
+                _set_packed(tree, path, as_bool(False))
                 tree.cursor[depth] = tree.start[path]
         else:
             path, arc = tree.branch[depth], tree.pool[tree.cursor[depth]]
@@ -181,9 +181,9 @@ def _explore(problem: Problem, tree: Tree, labels: Labels, stage: int, allowance
             depth += 1
             continue
         if path >= 0:
-            _set_packed(tree, path, np.bool_(True))
+            _set_packed(tree, path, as_bool(True))
         for own in range(tree.paths[depth], tree.paths[depth + 1]):
-            _set_packed(tree, own, np.bool_(False))
+            _set_packed(tree, own, as_bool(False))
         depth -= 1
     return True
 
@@ -202,7 +202,7 @@ def solve(problem: Problem, allowance: Ints) -> tuple[Ints, int, bool]:
     if cuttable:
         tree.floor[0] = INFINITE
     else:
-        _first_completion(problem, tree, np.int64(0), np.int64(0))
+        _first_completion(problem, tree, as_int(0), as_int(0))
         _keep_trial(tree)
     for stage in range(1 if cuttable else 0, problem.layers):
         fix_for_value(problem.whole if stage else problem.known, problem.protected, tree.fixed)
@@ -211,5 +211,5 @@ def solve(problem: Problem, allowance: Ints) -> tuple[Ints, int, bool]:
         if not finished:
             return tree.best, tree.floor[0], False
     fix_for_ties(problem.whole, problem.protected, tree.fixed)
-    finished = _explore(problem, tree, labels, np.int64(_TIES), allowance)
+    finished = _explore(problem, tree, labels, as_int(_TIES), allowance)
     return tree.best, tree.floor[0], finished

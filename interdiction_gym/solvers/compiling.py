@@ -2,16 +2,20 @@
 
 import functools
 import hashlib
-import multiprocessing
 import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Numba compiles a kernel afresh for each bare constant that another kernel passes it. These hide the value.
+as_int: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+as_bool: Callable[[Any], bool] = np.bool_  # type: ignore[assignment]
 
 
 @functools.cache
@@ -23,7 +27,7 @@ def _sources_digest() -> str:
     return digest.hexdigest()[:8]
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     function.__qualname__ += f"_{_sources_digest()}"  # the cache's file names are made from this
     try:
         # Numba falls back to the user's cache folder when the install folder is read-only.
@@ -46,7 +50,7 @@ class _Announcer(event.Listener):
 
     def on_start(self, compiling: Any) -> None:
         ours = compiling.data["dispatcher"].py_func.__module__.startswith("interdiction_gym.")
-        if ours and not self.announced and multiprocessing.parent_process() is None:
+        if ours and not self.announced:
             self.announced = True
             print(
                 "Compiling the solvers. This takes up to a minute, and is kept for later runs.",

@@ -80,7 +80,7 @@ def minimum_cut(graph: Graph, protected: Flags, most: int) -> tuple[int, Ints]:
 
 @kernel
 def first_cut(graph: Graph, protected: Flags, chosen: Ints) -> bool:
-    """Fill ``chosen`` with the lexicographically first set of that many arcs that cuts the graph, if any does.
+    """Fill ``chosen`` with the lexicographically first set of that many arcs that cuts the graph, if any.
 
     While the budget exceeds the flow, any arc will do. After that an arc will do only if it lies in a
     minimum cut, that is, if its unit of flow has no way round it.

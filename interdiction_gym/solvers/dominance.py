@@ -33,7 +33,7 @@ def fix_for_value(graph: Graph, protected: Flags, fixed: Flags) -> None:
 
 @inner_kernel
 def fix_for_ties(graph: Graph, protected: Flags, fixed: Flags) -> None:
-    """The first optimal set holds an arc fixed here only as padding, beside the earlier arc that covers it."""
+    """The first optimal set holds an arc fixed here only as padding, beside an earlier one covering it."""
     for arc in range(len(graph.tail)):
         fixed[arc] = protected[arc]
         before = after = arc

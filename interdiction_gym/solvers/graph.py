@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.solvers.compiling import inner_kernel, kernel
+from interdiction_gym.solvers.compiling import as_int, inner_kernel, kernel
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -161,7 +161,7 @@ def distances_from(graph: Graph, node: int) -> Ints:
         no_bound, graph.target, node,
     )  # fmt: skip
     labels = new_labels(backwards)
-    search(backwards, np.zeros(len(graph.tail), np.bool_), np.int64(-1), np.int64(INFINITE), labels)
+    search(backwards, np.zeros(len(graph.tail), np.bool_), as_int(-1), as_int(INFINITE), labels)
     return labels.to_target.copy()
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interdiction_gym.solvers.compiling import inner_kernel, kernel
+from interdiction_gym.solvers.compiling import as_int, inner_kernel, kernel
 from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, Labels, new_labels, search, trace
 
 
@@ -31,8 +31,8 @@ def closing(graph: Graph, arcs: Ints) -> Flags:
 def shortest_path(graph: Graph, avoid: Ints) -> tuple[int, Ints]:
     """The cost and arcs of the first path without these arcs; INFINITE and none if there is no path."""
     labels = new_labels(graph)
-    cost = search(graph, closing(graph, avoid), graph.source, np.int64(INFINITE), labels)
-    hops = trace(graph, labels, graph.source, labels.hops, np.int64(0)) if cost < INFINITE else 0
+    cost = search(graph, closing(graph, avoid), graph.source, as_int(INFINITE), labels)
+    hops = trace(graph, labels, graph.source, labels.hops, as_int(0)) if cost < INFINITE else 0
     return cost, labels.hops[:hops]
 
 
@@ -40,7 +40,7 @@ def shortest_path(graph: Graph, avoid: Ints) -> tuple[int, Ints]:
 def routes_to_target(graph: Graph, closed: Flags) -> Labels:
     """Every node's first path to the target over open arcs."""
     labels = new_labels(graph)
-    search(graph, closed, np.int64(-1), np.int64(INFINITE), labels)
+    search(graph, closed, as_int(-1), as_int(INFINITE), labels)
     return labels
 
 
@@ -71,7 +71,7 @@ def _offer(paths: _Shortlist, listed: int) -> int:
 
 @inner_kernel
 def _best_exit(graph: Graph, closed: Flags, routes: Labels, node: int) -> int:
-    best, least = -1, (np.int64(INFINITE), np.int64(0))
+    best, least = -1, (as_int(INFINITE), as_int(0))
     for slot in range(graph.out_start[node], graph.out_start[node + 1]):
         arc = graph.out_arcs[slot]
         head = graph.head[arc]
@@ -155,9 +155,9 @@ def cheapest_paths(graph: Graph, avoid: Ints, count: int, limit: int) -> Ints:
     rows = np.full((4, count + 1), INFINITE, np.int64)
     arcs = np.empty((count + 1, len(graph.from_source)), np.int64)
     paths = _Shortlist(arcs, rows[0], rows[1], rows[2], rows[3], np.arange(count + 1))
-    listed = np.int64(0)
+    listed = as_int(0)
     if routes.to_target[graph.source] < limit:
-        paths.hops[0] = trace(graph, routes, graph.source, arcs[0], np.int64(0))
+        paths.hops[0] = trace(graph, routes, graph.source, arcs[0], as_int(0))
         paths.cost[0], paths.parent[0], paths.fork[0] = routes.to_target[graph.source], -1, 0
         listed += 1
     place = size = 0
@@ -191,7 +191,7 @@ def continuations(graph: Graph, avoid: Ints, walked: Ints) -> Ints:
     for arc in exits:
         if not closed[arc] and routes.to_target[graph.head[arc]] < INFINITE:
             size += 3 + len(walked) + routes.hops[graph.head[arc]]
-    out, at = np.empty(size, np.int64), np.int64(0)
+    out, at = np.empty(size, np.int64), as_int(0)
     for arc in exits:
         if not closed[arc] and routes.to_target[graph.head[arc]] < INFINITE:
             for step in range(len(walked)):

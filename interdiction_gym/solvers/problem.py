@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interdiction_gym.solvers.compiling import inner_kernel, kernel
+from interdiction_gym.solvers.compiling import as_int, inner_kernel, kernel
 from interdiction_gym.solvers.graph import Flags, Graph, Ints, subgraph
 
 CHEAPEST, SEMI_ORACLE, SCRAMBLED = range(3)
@@ -78,7 +78,7 @@ def _ranked(board: Board, known: Ints) -> Ints:
     for arc in known:
         state = mix(state ^ np.uint64(arc))
     for index, arc in enumerate(known):
-        scrambled = np.int64(mix(state ^ np.uint64(arc)) >> np.uint64(1))
+        scrambled = as_int(mix(state ^ np.uint64(arc)) >> np.uint64(1))
         keys[index] = scrambled if board.tie_rule == SCRAMBLED else board.observed[arc]
     sort_by(keys, arcs)
     return arcs

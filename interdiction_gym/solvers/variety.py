@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interdiction_gym.solvers.compiling import inner_kernel, kernel
+from interdiction_gym.solvers.compiling import as_int, inner_kernel, kernel
 from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, new_labels, search, trace
 from interdiction_gym.solvers.paths import cheapest_paths, closing
 from interdiction_gym.solvers.problem import members, mix, sort_by
@@ -28,7 +28,7 @@ def _collect(graph: Graph, known: Flags, found: _Collection, path: Ints) -> None
     cost, reveals = 0, 0
     for arc in path:
         cost += graph.cost[arc]
-        reveals ^= 0 if known[arc] else np.int64(mix(np.uint64(arc)))
+        reveals ^= 0 if known[arc] else as_int(mix(np.uint64(arc)))
     row = 0
     while row < found.size[0] and found.reveals[row] != reveals:
         row += 1
@@ -51,8 +51,8 @@ def _collect_cheapest(graph: Graph, known: Flags, found: _Collection, packed: In
 def _collect_surcharged(graph: Graph, known: Flags, closed: Flags, found: _Collection, unit: int) -> None:
     """Paths that reuse known arcs, and then paths that spare the unknown arcs of the cheap paths."""
     priced = Graph(
-        graph.tail, graph.head, graph.cost.copy(), graph.in_start, graph.in_arcs, graph.out_start, graph.out_arcs,
-        graph.from_source, graph.source, graph.target,
+        graph.tail, graph.head, graph.cost.copy(), graph.in_start, graph.in_arcs, graph.out_start,
+        graph.out_arcs, graph.from_source, graph.source, graph.target,
     )  # fmt: skip
     labels, path = new_labels(graph), found.arcs[0][: found.hops[0]]
     for attempt in range(len(_FOR_REUSE) + 2 * len(found.cost)):
@@ -66,8 +66,8 @@ def _collect_surcharged(graph: Graph, known: Flags, closed: Flags, found: _Colle
         if attempt >= len(_FOR_REUSE):
             for arc in path:
                 priced.cost[arc] += 0 if known[arc] else _FOR_SPARING * unit // 100
-        search(priced, closed, graph.source, np.int64(INFINITE), labels)
-        path = labels.hops[: trace(graph, labels, graph.source, labels.hops, np.int64(0))]
+        search(priced, closed, graph.source, as_int(INFINITE), labels)
+        path = labels.hops[: trace(graph, labels, graph.source, labels.hops, as_int(0))]
         _collect(graph, known, found, path)
 
 
@@ -77,7 +77,7 @@ def varied_paths(graph: Graph, bits: bytes, avoid: Ints, count: int) -> Ints:
 
     A quarter are the cheapest, the next come from surcharges, and more of the cheapest fill what is left.
     """
-    packed = cheapest_paths(graph, avoid, count, np.int64(INFINITE))
+    packed = cheapest_paths(graph, avoid, count, as_int(INFINITE))
     if len(packed) == 0:
         return packed
     known, rows = closing(graph, members(bits)), np.zeros((4, count), np.int64)

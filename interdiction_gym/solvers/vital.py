@@ -13,7 +13,7 @@ from interdiction_gym.solvers.paths import shortest_path
 from interdiction_gym.solvers.problem import Board, pose, sort_by
 
 # Efforts count arcs scanned, so that they do not depend on the machine. 10^7 takes about 0.1 s.
-_INLINE_EFFORT = 2 * 10**7  # a longer search moves to a thread, where Ctrl-C can reach it
+_INLINE = np.array([2 * 10**7])  # a longer search moves to a thread, where Ctrl-C can reach it
 HAND_OVER_EFFORT = 10**8  # where ``auto`` turns to CP-SAT
 
 
@@ -55,9 +55,6 @@ def _outcome(report: Ints) -> Outcome:
     numbers = report.tolist()
     split = numbers[3]
     return Outcome(numbers[0] == 1, tuple(numbers[4:split]), numbers[1], tuple(numbers[split:]), numbers[2])
-
-
-_INLINE = np.array([_INLINE_EFFORT])
 
 
 def brief_search(board: Board, known: bytes) -> Outcome:

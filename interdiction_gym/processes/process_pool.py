@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from typing import Any
 
-from interdiction_gym.training.parcels import Job, WorkerError, pack, pack_job, unpack
-from interdiction_gym.training.worker_process import WorkerProcess
+from interdiction_gym.errors import WorkerError
+from interdiction_gym.processes.parcels import Job, pack, pack_job, unpack
+from interdiction_gym.processes.worker_process import WorkerProcess
 
 ATTEMPTS = 3
 

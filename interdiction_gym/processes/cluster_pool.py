@@ -6,8 +6,8 @@ from concurrent.futures import CancelledError
 from contextlib import closing
 from typing import Any
 
-from interdiction_gym.errors import InputError, InputWarning
-from interdiction_gym.training.parcels import Job, WorkerError, pack, pack_job, run, unpack
+from interdiction_gym.errors import InputError, InputWarning, WorkerError
+from interdiction_gym.processes.parcels import Job, pack, pack_job, run, unpack
 
 CONNECT_SECONDS = 10.0
 

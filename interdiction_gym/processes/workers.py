@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
-from interdiction_gym.errors import InputError, check_integer
-from interdiction_gym.training.parcels import WorkerError
+from interdiction_gym.errors import InputError, WorkerError, check_integer
 
 __all__ = ["Pool", "WorkerError", "Workers"]
 
@@ -49,13 +48,13 @@ class Workers:
 
     def _open(self) -> Pool:
         if self.scheduler is not None:
-            from interdiction_gym.training.cluster_pool import ClusterPool
+            from interdiction_gym.processes.cluster_pool import ClusterPool
 
             return ClusterPool(self.scheduler)
         jobs = self.jobs or usable_cores()
         if jobs == 1:
             return _InProcess()
-        from interdiction_gym.training.process_pool import ProcessPool
+        from interdiction_gym.processes.process_pool import ProcessPool
 
         return ProcessPool(jobs)
 

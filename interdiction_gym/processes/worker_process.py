@@ -12,7 +12,7 @@ import sys
 import threading
 import time
 
-from interdiction_gym.training.parcels import Job, run
+from interdiction_gym.processes.parcels import Job, run
 
 _THREAD_LIMITS = (
     "OMP_NUM_THREADS",
@@ -52,13 +52,21 @@ class WorkerProcess:
 
     def call(self, job: Job, task: bytes) -> bytes | None:
         """Wait for the task's outcome. None if the process has died."""
-        requests, replies = self._process.stdin, self._process.stdout
-        assert requests and replies
-        try:
+        self.send(job, task)
+        return self.receive()
+
+    def send(self, job: Job, task: bytes) -> None:
+        requests = self._process.stdin
+        assert requests
+        with contextlib.suppress(OSError):  # a dead process shows in ``receive``
             pickle.dump((None if job.token == self._token else job, task), requests)
             requests.flush()
             self._token = job.token
-            return pickle.load(replies)
+
+    def receive(self) -> bytes | None:
+        assert self._process.stdout
+        try:
+            return pickle.load(self._process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             return None
 

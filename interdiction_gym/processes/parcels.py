@@ -11,13 +11,9 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from interdiction_gym import registry
-from interdiction_gym.errors import InputError
+from interdiction_gym.errors import InputError, WorkerError
 
 _loaded = threading.local()  # a Dask worker may run several threads, which must not share a function's state
-
-
-class WorkerError(RuntimeError):
-    """Workers kept dying on one task, or the cluster was lost."""
 
 
 class WorkerTraceback(Exception):

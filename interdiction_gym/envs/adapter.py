@@ -1,0 +1,51 @@
+"""What the Gymnasium and PettingZoo environments offer alike."""
+
+from typing import Any
+
+from interdiction_gym.agents.players import Spec
+from interdiction_gym.envs.options import Options
+from interdiction_gym.envs.rendering import RENDER_FPS, RENDER_MODES, Renderer
+from interdiction_gym.envs.table import Table
+from interdiction_gym.errors import InputError, check_choice
+from interdiction_gym.game.episode import Episode
+
+METADATA = {"render_modes": list(RENDER_MODES), "render_fps": RENDER_FPS}
+
+
+class Adapter:
+    render_mode: str | None
+
+    def _set_up(self, render_mode: str | None, arguments: dict[str, Any]) -> None:
+        if render_mode is not None:
+            check_choice("render mode", render_mode, RENDER_MODES)
+        self.render_mode = render_mode
+        self._renderer = None if render_mode is None else Renderer(render_mode)
+        self._table = Table(Options.parse(arguments))
+
+    @property
+    def episode(self) -> Episode:
+        """The record of the rounds played so far."""
+        return self._table.match.episode()
+
+    def baseline_action(self, player: Spec = "greedy") -> int:
+        """The action by which a named evader, or in his seat an interdictor, makes her or his own move.
+
+        In path mode a path that is no candidate becomes the candidate most like it.
+        """
+        return self._table.baseline_action(player)
+
+    def render(self) -> Any:
+        if self._renderer is None:
+            raise InputError(
+                f"Nothing to render. Make the environment with render_mode, one of {RENDER_MODES}."
+            )
+        walked = self._table.decision.walked if self._table.decision else ()
+        return self._renderer.render(self.episode, self._table.blocked, walked)
+
+    def close(self) -> None:
+        if self._renderer is not None:
+            self._renderer.close()
+
+    def _show(self) -> None:
+        if self.render_mode == "human":
+            self.render()

@@ -1,0 +1,100 @@
+"""The vector environment for Stable-Baselines3."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import gymnasium
+import numpy as np
+from stable_baselines3.common.vec_env import VecEnv
+
+from interdiction_gym.envs.evader_env import EvaderEnv
+from interdiction_gym.envs.shards import Shards
+from interdiction_gym.game.observations import Observation
+
+
+def _reset(env: Any, arguments: tuple[int | None, Any]) -> tuple[Observation, dict[str, Any]]:
+    return env.reset(seed=arguments[0], options=arguments[1])
+
+
+def _step(
+    env: Any, action: int
+) -> tuple[Observation, tuple[float, bool, dict[str, Any], dict[str, Any] | None]]:
+    observation, reward, done, _, info = env.step(action)
+    info, reset_info = info | {"TimeLimit.truncated": False}, None
+    if done:
+        info["terminal_observation"] = observation
+        observation, reset_info = env.reset()
+    return observation, (reward, done, info, reset_info)
+
+
+def _use(env: Any, use: Callable[[Any], Any] | None) -> tuple[None, Any]:
+    return None, use(env) if use else None
+
+
+class ShardedVecEnv(VecEnv):
+    """Steps as DummyVecEnv does, on several cores."""
+
+    def __init__(self, make: Callable[[], gymnasium.Env], count: int, jobs: int) -> None:
+        self._shards = Shards(make, count, jobs)
+        self._masks: np.ndarray | None = None
+        super().__init__(count, self._shards.first.observation_space, self._shards.first.action_space)
+
+    def reset(self) -> Any:
+        observations, self.reset_infos = self._shards.apply(
+            _reset, list(zip(self._seeds, self._options, strict=True))
+        )
+        self._reset_seeds()
+        self._reset_options()
+        self._masks = observations["action_mask"].astype(bool)
+        return observations
+
+    def step_async(self, actions: np.ndarray) -> None:
+        self._actions = np.asarray(actions).tolist()
+
+    def step_wait(self) -> Any:
+        observations, results = self._shards.apply(_step, self._actions)
+        rewards, dones, infos, fresh = zip(*results, strict=True)
+        self.reset_infos = [new or old for new, old in zip(fresh, self.reset_infos, strict=True)]
+        self._masks = observations["action_mask"].astype(bool)
+        return observations, np.array(rewards, np.float32), np.array(dones), list(infos)
+
+    def _each(self, use: Callable[[Any], Any], indices: Any) -> list[Any]:
+        chosen = [index % self._shards.count for index in self._get_indices(indices)]
+        results = self._shards.apply(
+            _use, [use if i in chosen else None for i in range(self.num_envs)]
+        ).results
+        return [results[index] for index in chosen]
+
+    def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
+        return self._each(lambda env: getattr(env, attr_name), indices)
+
+    def has_attr(self, attr_name: str) -> bool:
+        return hasattr(self._shards.first, attr_name)
+
+    def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
+        self._each(lambda env: setattr(env, attr_name, value), indices)
+
+    def env_method(self, method_name: str, *args: Any, indices: Any = None, **kwargs: Any) -> list[Any]:
+        if method_name != "action_masks":
+            self._masks = None  # the method may move the game
+        elif self._masks is not None:  # asked at every step, and already here
+            return [self._masks[index] for index in self._get_indices(indices)]
+        return self._each(lambda env: getattr(env, method_name)(*args, **kwargs), indices)
+
+    def env_is_wrapped(self, wrapper_class: type, indices: Any = None) -> list[bool]:
+        return [False for _ in self._get_indices(indices)]
+
+    def get_images(self) -> list[Any]:
+        return self.env_method("render")
+
+    def close(self) -> None:
+        self._shards.close()
+
+
+def make_sb3_vec_env(num_envs: int, *, seed: int | None = None, jobs: int = 0, **arguments: Any) -> VecEnv:
+    """``num_envs`` of Evader-v0 with these arguments, on ``jobs`` cores (0 is all). The ith gets seed + i."""
+    envs = ShardedVecEnv(functools.partial(EvaderEnv, **arguments), num_envs, jobs)
+    if seed is not None:
+        envs.seed(seed)
+    return envs
