@@ -22,9 +22,9 @@ def loop(place: Points, radius: float, earlier: int) -> Points:
 
 
 def free_lane(
-    start: Points, end: Points, radius: float, taken: Collection[int], others: Points
+    start: Points, end: Points, radius: float, taken: Collection[int], others: Points, clearance: float
 ) -> tuple[int, Points]:
-    """The straightest lane that is not taken and misses the other nodes, with its curve.
+    """The straightest lane that is not taken and passes the others by ``clearance``, with its curve.
 
     Lane 0 is straight, and lanes 1, 2, ... bulge ever more to the left of the way from start to end.
     """
@@ -32,13 +32,13 @@ def free_lane(
     along = end - start
     length = max(float(np.linalg.norm(along)), 1e-9)
     left = np.array([-along[1], along[0]]) / length
-    width = min(0.6 * radius + 0.045 * length, 0.2 * length)
+    width = min(0.5 * radius + 0.4 * clearance * length**0.5, 0.2 * length)
     bulge = (lanes * width)[:, None, None] * np.array([0, 4 / 3, 4 / 3, 0])[:, None] * left
     curves = start + np.array([0, 0.28, 0.72, 1])[:, None] * along + bulge
     # In the arc's own axes, a lane is close to a parabola over the chord.
     share, aside = (others - start) @ along / length**2, (others - start) @ left
     between = (share > 0.01) & (share < 0.99)
     height = (lanes * width)[:, None] * 4 * (share * (1 - share))[between]
-    overlap = np.maximum(1.7 - np.abs(height - aside[between]) / radius, 0).sum(axis=1)
-    best = int(np.argmin(np.round(overlap + 0.12 * np.abs(lanes), 6)))
+    overlap = np.maximum(1 - np.abs(height - aside[between]) / clearance, 0).sum(axis=1)
+    best = int(np.argmin(np.round(overlap + 0.05 * np.abs(lanes) + 0.02 * lanes**2, 6)))
     return int(lanes[best]), curves[best]

@@ -74,7 +74,7 @@ def animation(scene: Scene, frames: Sequence[Frame], note: str) -> bytes:
 
 
 def _paletted(picture: Image.Image) -> Image.Image:
-    """Every shade is a blend of two of the picture's own colours, so each keeps its exact value."""
+    """In the palette's colours and their blends. All frames get the same table, so none flickers."""
     colours = [INK, *(stroke.colour for stroke in (STATUSES | BANDS).values() if stroke.colour != INK)]
     inks = np.array([list(bytes.fromhex(colour[1:])) for colour in colours])
     shades = [np.linspace(ink, (255, 255, 255), 16) for ink in inks]
@@ -82,10 +82,11 @@ def _paletted(picture: Image.Image) -> Image.Image:
     table = np.unique(np.vstack([*shades, np.linspace((0, 0, 0), (255, 255, 255), 32)]).round(), axis=0)
     # Pillow's own matching is approximate, and turns white paper grey.
     pixels = np.asarray(picture).astype(np.int32) @ np.array([1 << 16, 1 << 8, 1], np.int32)
-    present = np.flatnonzero(np.bincount(pixels.ravel()))
-    nearest = np.zeros(present[-1] + 1, np.uint8)
-    nearest[present] = KDTree(table).query(present[:, None] >> np.array([16, 8, 0]) & 255)[1]
-    result = Image.fromarray(nearest[pixels])
+    inked = pixels != 0xFFFFFF
+    present, which = np.unique(pixels[inked], return_inverse=True)
+    entries = np.full(pixels.shape, len(table) - 1, np.uint8)  # white sorts last
+    entries[inked] = KDTree(table).query(present[:, None] >> np.array([16, 8, 0]) & 255)[1][which]
+    result = Image.fromarray(entries)
     result.putpalette(table.astype(np.uint8).tobytes())
     return result
 
@@ -130,7 +131,7 @@ def _key(figure: Figure, scene: Scene, frames: Sequence[Frame], height: float) -
         strokes["previous"] = BANDS["previous"]
     entries: dict[str, Any] = {}
     for name, stroke in strokes.items():
-        mark = BLOCKED_MARK | {"markersize": 10} if name == "blocked" else {}
+        mark: dict[str, Any] = BLOCKED_MARK | {"markersize": 10} if name == "blocked" else {}
         line = Line2D([], [], lw=stroke.width, ls=line_style(stroke), color=stroke.colour, **mark)
         line.set_solid_capstyle("butt")
         entries[stroke.label] = (line, entries[STATUSES["walked"].label]) if name == "revealed" else line
@@ -143,7 +144,7 @@ def _key(figure: Figure, scene: Scene, frames: Sequence[Frame], height: float) -
         bbox_to_anchor=(0.5, height),
         ncols=len(entries),
         frameon=False,
-        fontsize=10 if len(entries) == 5 else 8,
+        fontsize=min(figure.get_figwidth(), 13) * min(1, 5.2 / len(entries)),
         columnspacing=1.3,
         handlelength=2.4,
         handletextpad=0.5,

@@ -53,7 +53,13 @@ def computed_places(network: Network, nodes: Sequence[int], arcs: Sequence[int])
     hops = shortest_path(links, directed=False, unweighted=True, indices=np.arange(count if relax else 2))
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
     points = np.column_stack([hops[0] / (hops[0] + hops[1]), np.arange(count) * _GOLDEN % 1 * _HEIGHT])
-    if relax and count > 2:
+    if not relax:
+        # Hops from the node furthest off the way, less their trend from left to right, tell the sides apart.
+        aside = shortest_path(links, directed=False, unweighted=True, indices=hops.sum(axis=0).argmax())
+        aside[np.isinf(aside)] = 0
+        aside -= np.polyval(np.polyfit(points[:, 0], aside, 1), points[:, 0])
+        points[:, 1] = _HEIGHT / 2 * (1 + aside / max(np.abs(aside).max(), 1))
+    elif count > 2:
         points = _spread(_relaxed(points, hops))
     points[:2] = (0, _HEIGHT / 2), (1, _HEIGHT / 2)
     places = np.full((len(network.nodes), 2), np.nan)
@@ -83,20 +89,28 @@ def _spread(points: Points) -> Points:
     share = np.divide(inner - inner.min(axis=0), span, out=rank.copy(), where=span > 1e-6)
     low, high = np.array([0.1, 0]), np.array([0.9, _HEIGHT])
     inner = low + (rank + share) / 2 * (high - low)
-    gap = 0.8 * np.sqrt(0.8 * _HEIGHT / len(inner))
+    inner = parted(inner, 0.8 * np.sqrt(0.8 * _HEIGHT / len(inner)))
+    return np.vstack([points[:2], np.clip(inner, low - 0.04, high + 0.04)])
+
+
+def parted(points: Points, gap: float) -> Points:
+    """Nudge apart the points that are closer than ``gap``, so that the arcs between them can be seen."""
+    points = points.copy()
     for _ in range(30):
-        apart = inner[:, None] - inner
-        distance = np.maximum(np.linalg.norm(apart, axis=2), 1e-9)
-        push = (apart * (np.maximum(gap - distance, 0) / distance)[..., None]).sum(axis=1)
-        inner = np.clip(inner + 0.3 * push, low, high)
-    return np.vstack([points[:2], inner])
+        one, other = np.array(sorted(KDTree(points).query_pairs(gap)), int).reshape(-1, 2).T
+        apart = points[one] - points[other]
+        distance = np.maximum(np.linalg.norm(apart, axis=1), 1e-9)[:, None]
+        push = 0.3 * apart * (gap - distance) / distance
+        np.add.at(points, one, push)
+        np.subtract.at(points, other, push)
+    return points
 
 
 def node_radius(points: Points) -> float:
     """As large as the usual gap between neighbours allows."""
     points = points[~np.isnan(points[:, 0])]
     gaps = KDTree(points).query(points, 2)[0][:, 1]
-    return float(np.clip(0.3 * np.quantile(gaps, 0.25), 0.003, 0.022))
+    return float(np.clip(0.27 * np.quantile(gaps, 0.35), 0.004, 0.022 if len(points) < 30 else 0.018))
 
 
 def free_spot(beside: Points, others: Points, radius: float) -> Points:
@@ -105,6 +119,6 @@ def free_spot(beside: Points, others: Points, radius: float) -> Points:
     angle = 2 * np.pi * _GOLDEN * turns
     away = radius * (3 + turns / 8)
     spots = beside + away[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
-    clearance = np.minimum(KDTree(others).query(spots)[0], 4 * radius)
+    clearance = np.minimum(KDTree(others).query(spots)[0], 5.5 * radius)
     outside = ((spots < others.min(axis=0)) | (spots > others.max(axis=0))).any(axis=1)
     return spots[np.argmax(clearance - 0.05 * away - 2 * radius * outside)]

@@ -1,7 +1,7 @@
 """How each status looks.
 
-The hues are Okabe and Ito's, which colour-blind readers can tell apart. The statuses also differ in lightness
-and in width, and blocked arcs are dashed and crossed, so a picture survives printing in grey.
+Blue, orange and near black stay apart for colour-blind readers. The statuses also differ in lightness and
+in width, and blocked arcs are dashed and crossed, so a picture survives printing in grey.
 """
 
 from typing import NamedTuple

@@ -12,6 +12,7 @@ from interdiction_gym.errors import InputError
 from interdiction_gym.game.episode import Episode
 from interdiction_gym.networks.instance import Instance
 
+FEW_ARCS = 24  # so few that each has room for its cost
 _MOST_BACKDROP = 8_000
 _MAP_DEGREE = 12  # with more arcs a node than this, positions do not make a readable map
 
@@ -28,22 +29,27 @@ class Scene:
         nodes = selection.nodes_of(instance, arcs)
         given = layout.given_places(network, nodes)
         self.places = layout.computed_places(network, nodes, arcs) if given is None else given  # [n, 2]
-        self.radius = layout.node_radius(self.places[nodes])
         self.nodes: list[int] = []  # positions in network.nodes; the source and the target come first
         self.curves: dict[int, Points] = {}  # by arc id
         self.backdrop: list[int] = []  # a map's other arcs, to be drawn faint and straight
         self.box = np.array([[np.inf, np.inf], [-np.inf, -np.inf]])  # lower left and upper right
         sparse = network.arc_count <= _MAP_DEGREE * len(network.nodes)
         self._is_map = given is not None and sparse and not layout.is_layered(network)
+        streets = self._is_map and len(arcs) < network.arc_count
+        self.radius = layout.node_radius(self.places[nodes]) * (0.7 if streets else 1)
+        self._is_roomy = network.arc_count <= FEW_ARCS and len(nodes) <= FEW_ARCS // 2
+        self._crests: list[Points] = []
         self._lanes: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
         if not self._is_map:
-            arcs += selection.cheapest_among(network, nodes, arcs)
+            arcs += selection.cheapest_among(instance, nodes, arcs)
         self._add_nodes(nodes, arcs)
+        if given is not None and not streets:
+            self.places[nodes] = layout.parted(self.places[nodes], 3.3 * self.radius)
         pairs = Counter(self._pair(arc) for arc in arcs)
         for arc in arcs:
             # An even number of arcs between two nodes looks best with none of them straight.
             self._add_arc(arc, straight=pairs[self._pair(arc)] % 2 == 1)
-        self._fit(margin=0.05 if self._is_map and len(arcs) < network.arc_count else 0.02)
+        self._fit(margin=0.05 if streets else 0.02)
 
     def include(self, arcs: Iterable[int]) -> None:
         """One at a time, so that the result does not depend on how often this was called on the way."""
@@ -92,7 +98,13 @@ class Scene:
         else:
             closed = taken if straight else [0, *taken]
             start, end, others = self.places[low], self.places[high], self.places[self.nodes]
-            lane, curve = curves.free_lane(start, end, self.radius, closed, others)
+            clearance = self.radius * (1.1 if self._is_map else 2)
+            if self._is_roomy:
+                # With costs written on them, arcs must keep clear of each other's crests as well.
+                clearance, others = 3.5 * self.radius, np.vstack([others, *self._crests])
+            lane, curve = curves.free_lane(start, end, self.radius, closed, others, clearance)
+            if lane and self._is_roomy:
+                self._crests.append(curves.points_along(curve, 3)[1])
         taken.append(lane)
         self.curves[arc] = curve if self.instance.network.tail[arc] == low else curve[::-1]
 

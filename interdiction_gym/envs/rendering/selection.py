@@ -14,6 +14,8 @@ from interdiction_gym.solvers.paths import shortest_path
 _WHOLE_WITH_POSITIONS, _WHOLE_WITHOUT = 260, 80
 _MOST_KNOWN = 400
 _MOST_FORECASTS = 16
+_MOST_LAID_OUT = 150  # forecast arcs; a computed layout of more is a tangle
+_MOST_ALTERNATIVES = 60
 
 
 def played_arcs(episodes: Iterable[Episode]) -> list[int]:
@@ -32,6 +34,8 @@ def likely_arcs(instance: Instance) -> list[int]:
         path = shortest_path(graph, np.empty(0, np.int64))[1]
         graph.cost[path] += base[path]
         arcs += path.tolist()
+        if instance.network.positions is None and len(set(arcs)) > _MOST_LAID_OUT:
+            break
     return arcs
 
 
@@ -50,12 +54,15 @@ def nodes_of(instance: Instance, arcs: Sequence[int]) -> list[int]:
     return list(dict.fromkeys([int(instance.graph.source), int(instance.graph.target), *ends]))
 
 
-def cheapest_among(network: Network, nodes: Sequence[int], taken: Sequence[int]) -> list[int]:
+def cheapest_among(instance: Instance, nodes: Sequence[int], taken: Sequence[int]) -> list[int]:
     """The best alternatives that were not taken, about one for each node."""
+    network, graph = instance.network, instance.graph
     among = np.isin(network.tail, nodes) & np.isin(network.head, nodes)
+    among &= (network.head != graph.source) & (network.tail != graph.target)  # no path has these
     among[list(taken)] = False
     arcs = np.flatnonzero(among)
-    return sorted(arcs[np.argsort(network.cost[arcs], kind="stable")[: len(nodes)]].tolist())
+    count = min(len(nodes), _MOST_ALTERNATIVES)
+    return sorted(arcs[np.argsort(network.cost[arcs], kind="stable")[:count]].tolist())
 
 
 def surroundings(
