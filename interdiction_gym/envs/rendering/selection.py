@@ -14,7 +14,6 @@ from interdiction_gym.solvers.paths import shortest_path
 _WHOLE_WITH_POSITIONS, _WHOLE_WITHOUT = 260, 80
 _MOST_KNOWN = 400
 _MOST_FORECASTS = 16
-_MOST_LAID_OUT = 150  # forecast arcs; a computed layout of more is a tangle
 _MOST_ALTERNATIVES = 60
 
 
@@ -34,8 +33,6 @@ def likely_arcs(instance: Instance) -> list[int]:
         path = shortest_path(graph, np.empty(0, np.int64))[1]
         graph.cost[path] += base[path]
         arcs += path.tolist()
-        if instance.network.positions is None and len(set(arcs)) > _MOST_LAID_OUT:
-            break
     return arcs
 
 
