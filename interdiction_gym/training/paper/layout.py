@@ -57,7 +57,7 @@ def _times(times: Sequence[Timing]) -> TextTable:
     rows = {budget: [str(budget)] for budget in BUDGETS}
     for timing in sorted(times, key=lambda timing: FAMILIES.index(timing.family)):
         ours, paper = 1000 * timing.seconds, 1000 * timing.paper_seconds
-        rows[timing.budget] += [f"{ours:.2f}", f"{paper:.0f}", f"{paper / ours:.4g}"]
+        rows[timing.budget] += [f"{ours:.2f}", f"{paper:.0f}", f"{paper / ours:.1f}"]
     title = f"Table {TIMES_TABLE}: milliseconds for ten rounds of Algorithm 1 (ratio: paper / ours)"
     return TextTable(title, header, list(rows.values()))
 

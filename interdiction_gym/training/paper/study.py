@@ -21,7 +21,7 @@ from interdiction_gym.training.paper.printed import (
 )
 from interdiction_gym.training.paper.results import Cell, Reproduction, Timing, shares
 from interdiction_gym.training.paper.saving import Destination
-from interdiction_gym.training.workers import Workers
+from interdiction_gym.processes.workers import Workers
 
 _FULL, _QUICK = (10, 50), (2, 15)  # experiments, and instances in each
 _MOST = 10_000  # of either
