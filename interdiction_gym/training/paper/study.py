@@ -7,6 +7,7 @@ from itertools import product
 from interdiction_gym.errors import InputError, check_integer
 from interdiction_gym.files import StrPath
 from interdiction_gym.game.rules import Rules
+from interdiction_gym.processes.workers import Workers
 from interdiction_gym.seeds import MAX_SEED
 from interdiction_gym.training.paper.experiment import DROPPED, Experiment, Tally, run
 from interdiction_gym.training.paper.printed import (
@@ -21,7 +22,6 @@ from interdiction_gym.training.paper.printed import (
 )
 from interdiction_gym.training.paper.results import Cell, Reproduction, Timing, shares
 from interdiction_gym.training.paper.saving import Destination
-from interdiction_gym.processes.workers import Workers
 
 _FULL, _QUICK = (10, 50), (2, 15)  # experiments, and instances in each
 _MOST = 10_000  # of either
