@@ -1,14 +1,15 @@
-"""Sequential network interdiction. The names in ``__all__`` are the public interface."""
+"""Sequential network interdiction. The names here are the public interface; the subpackages are not."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from interdiction_gym import catalogue
-from interdiction_gym.errors import IllegalMoveError, InputError, InputWarning, SolverLimitError
+from interdiction_gym import catalogue, extras
+from interdiction_gym.errors import IllegalMoveError, InputError, InputWarning, SolverLimitError, WorkerError
 from interdiction_gym.registry import register_evader, register_generator, register_interdictor
 
 if TYPE_CHECKING:
     from interdiction_gym.agents.playing import play
+    from interdiction_gym.envs.sb3_vector import make_sb3_vec_env as make_sb3_vec_env
     from interdiction_gym.game.episode import Episode
     from interdiction_gym.game.one_shot import most_vital_arcs
     from interdiction_gym.game.views import Position, Turn
@@ -17,11 +18,17 @@ if TYPE_CHECKING:
     from interdiction_gym.networks.instance_file import load_instance, save_instance
     from interdiction_gym.networks.readers import ReadOptions, load_network
     from interdiction_gym.networks.setting import Setting
+    from interdiction_gym.networks.suites import load_suite
+    from interdiction_gym.training.evaluation.results import Evaluation
+    from interdiction_gym.training.evaluation.running import evaluate
+    from interdiction_gym.training.learning import train
+    from interdiction_gym.training.learning.policy import GraphPolicy as GraphPolicy
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Episode",
+    "Evaluation",
     "IllegalMoveError",
     "InputError",
     "InputWarning",
@@ -31,19 +38,29 @@ __all__ = [
     "Setting",
     "SolverLimitError",
     "Turn",
+    "WorkerError",
+    "evaluate",
     "example",
     "load_instance",
     "load_network",
+    "load_suite",
     "most_vital_arcs",
     "play",
     "register_evader",
     "register_generator",
     "register_interdictor",
     "save_instance",
+    "train",
 ]
 
 # Imported at first use, so that importing the package loads neither numba, ortools nor torch.
 _MODULES = {
+    "Evaluation": "training.evaluation.results",
+    "evaluate": "training.evaluation.running",
+    "train": "training.learning",
+    "load_suite": "networks.suites",
+    "GraphPolicy": "training.learning.policy",
+    "make_sb3_vec_env": "envs.sb3_vector",
     "Episode": "game.episode",
     "Instance": "networks.instance",
     "Position": "game.views",
@@ -57,11 +74,14 @@ _MODULES = {
     "play": "agents.playing",
     "save_instance": "networks.instance_file",
 }
+_NEED_TORCH = ("GraphPolicy", "make_sb3_vec_env")  # public too, but a star import must work without torch
 
 
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name in _NEED_TORCH:
+        extras.require_train_extra(name)
     globals()[name] = getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
     return globals()[name]
 

@@ -155,11 +155,12 @@ def split_spec(spec: str) -> tuple[str, dict[str, Any]]:
         key, _, text = (piece.strip() for piece in parts.pop().partition("="))
         if key in params:
             raise InputError(f"{spec!r} sets {key} twice. Give it once.")
-        params = {key: _parse_value(text)} | params
+        params = {key: parse_value(text)} | params
     return ":".join(parts), params
 
 
-def _parse_value(text: str) -> Any:
+def parse_value(text: str) -> Any:
+    """A number, true, false or none if the text is one, and else the text."""
     for number in (int, float):
         try:
             return number(text)

@@ -38,7 +38,7 @@ class Beam(Planner):
         for width, candidates in self._sizes():
             level, crowded = [root], False
             while level and level[0].left > 1 and time.monotonic() < deadline:
-                ranked = self.expand(best, level, candidates, deadline)
+                ranked = self.expand(best, level, width, candidates, deadline)
                 level, crowded = survivors(ranked, width), crowded or len(ranked) > width
             if time.monotonic() >= deadline or not crowded:
                 break
@@ -51,8 +51,13 @@ class Beam(Planner):
         for doublings in range(_WIDEST.bit_length()):
             yield 2**doublings, self.candidates + 4 * max(0, doublings - 6)
 
-    def expand(self, best: Incumbent, level: list[Node], candidates: int, deadline: float) -> Ranked:
-        """The next round's plans. Of those with the same known set only the cheapest stays."""
+    def expand(
+        self, best: Incumbent, level: list[Node], width: int, candidates: int, deadline: float
+    ) -> Ranked:
+        """The next round's plans, of which ``width`` will be kept.
+
+        Of those with the same known set only the cheapest stays.
+        """
         game, children = best.game, dict[int, tuple[float, Node]]()
         for node in level:
             if time.monotonic() >= deadline:

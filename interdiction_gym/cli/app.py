@@ -1,17 +1,36 @@
 """The commands, and how their errors reach the user."""
 
+import logging
+import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Annotated, Any
 
 import typer
 
 from interdiction_gym import __version__
+from interdiction_gym.cli import evaluate, games, networks, reproduce, train
+from interdiction_gym.cli.groups import with_groups
 from interdiction_gym.cli.output import notify
 from interdiction_gym.errors import InputError, InputWarning, SolverLimitError, WorkerError, plain_interrupts
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "play": games.play,
+    "evaluate": evaluate.evaluate,
+    "train": train.train,
+    "sweep": train.sweep,
+    "generate": games.generate,
+    "inspect": networks.inspect,
+    "vital": networks.vital,
+    "reproduce": reproduce.reproduce,
+    "list": games.list_names,
+}
+for _name, _command in _COMMANDS.items():
+    app.command(_name)(with_groups(_command))
 
 
 @app.callback(invoke_without_command=True)
@@ -24,23 +43,51 @@ def _interdict(
         raise typer.Exit
 
 
+class _Notices(logging.Handler):
+    """Says each thing once, though a mixture of settings reads one file several times."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.getMessage() not in self.said:
+            self.said.add(record.getMessage())
+            notify(f"Notice: {record.getMessage()}")
+
+
+@contextmanager
+def _showing_notices() -> Iterator[None]:
+    """The package's log lines and input warnings become plain lines on standard error."""
+    log, handler, usual = logging.getLogger("interdiction_gym"), _Notices(), warnings.showwarning
+
+    def show(message: Any, category: type[Warning], *where: Any) -> None:
+        if issubclass(category, InputWarning):
+            log.warning("%s", message)
+        else:
+            usual(message, category, *where)
+
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = show  # type: ignore[assignment]
+            yield
+    finally:
+        log.removeHandler(handler)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exits with status 2 for bad input, 1 for a failed run and 130 for Ctrl-C."""
-    with warnings.catch_warnings():
-        usual = warnings.showwarning
-
-        def show(message: Any, category: type[Warning], *where: Any) -> None:
-            if issubclass(category, InputWarning):
-                notify(f"Notice: {message}")
-            else:
-                usual(message, category, *where)
-
-        warnings.showwarning = show  # type: ignore[assignment]
-        try:
-            with plain_interrupts():
-                app(arguments, prog_name="interdict")
-        except (InputError, SolverLimitError, WorkerError) as error:
-            notify(f"Error: {error}")
-            sys.exit(2 if isinstance(error, InputError) else 1)
-        except KeyboardInterrupt:
-            sys.exit(130)
+    if os.getcwd() not in sys.path:
+        sys.path.append(
+            os.getcwd()
+        )  # so that module:attribute finds a module in this folder; last, to shadow none
+    try:
+        with _showing_notices(), plain_interrupts():
+            app(arguments, prog_name="interdict")
+    except (InputError, SolverLimitError, WorkerError) as error:
+        notify(f"Error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -29,7 +29,7 @@ class EvaderEnv(Adapter, gymnasium.Env):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
         super().reset(seed=seed)
-        self._table.reset(self.np_random, (options or {}).get("instance"))
+        self._table.reset(self.np_random, (options or {}).get("instance"), seed)
         self._show()
         return self._table.observe(EVADER), self._table.info()
 

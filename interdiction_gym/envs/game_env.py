@@ -43,7 +43,7 @@ class GameEnv(Adapter, AECEnv):
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> None:
         if seed is not None or self._rng is None:
             self._rng = np.random.default_rng(seed)
-        self._table.reset(self._rng, (options or {}).get("instance"))
+        self._table.reset(self._rng, (options or {}).get("instance"), seed)
         self.agents = list(self.possible_agents)
         self.rewards = dict.fromkeys(self.agents, 0.0)
         self._cumulative_rewards = dict.fromkeys(self.agents, 0.0)

@@ -52,14 +52,16 @@ class Table:
     def to_move(self) -> str | None:
         return EVADER if self.decision else INTERDICTOR if self.blocking else None
 
-    def reset(self, rng: np.random.Generator, instance: Any = None) -> None:
+    def reset(self, rng: np.random.Generator, instance: Any = None, seed: int | None = None) -> None:
+        """``seed`` is the one that ``rng`` was just made from, so that random players draw as in ``play``."""
         sources, choices = self.options.sources, self.options.rules
         source = sources[rng.integers(len(sources))] if instance is None else find_instance(instance)
         instance = source if isinstance(source, Instance) else source.draw(rng)
         rules = choices[rng.integers(len(choices))]
         if self._match is None or (self.match.game.instance, self.match.game.rules) != (instance, rules):
             self.observer = Observer(Game(instance, rules), self.options.interface, self.rows)
-        self._match = Match(self.observer.game, int(rng.integers(2**63)))
+        drawn = int(rng.integers(2**63))
+        self._match = Match(self.observer.game, drawn if seed is None else seed)
         self._inside = (
             None if self.options.interdictor is None else make_interdictor(self.options.interdictor)
         )

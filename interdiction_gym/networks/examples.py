@@ -63,6 +63,7 @@ _BUILDERS: dict[str, Callable[..., Instance]] = {
     "example4": example4,
 }
 EXAMPLES = tuple(_BUILDERS)
+EXAMPLE_SUMMARIES = {name: (build.__doc__ or "").partition("\n")[0] for name, build in _BUILDERS.items()}
 
 
 def example(spec: str) -> Instance:

@@ -115,9 +115,13 @@ class Setting:
 
     def instance(self, purpose: str, seed: int, index: int) -> Instance:
         """The instance at this place in a stream of ``seeds``, whichever others are drawn."""
+        return self.draw(
+            seeds.stream(purpose, seed, index), f"{self._stream_name(purpose, seed)}-{index:04d}"
+        )
+
+    def _stream_name(self, purpose: str, seed: int) -> str:
         stem = "".join(c if c.isalnum() else "_" for c in self._origin.rpartition(":")[2].partition(".")[0])
-        rng = seeds.stream(purpose, seed, index)
-        return self.draw(rng, f"{stem}-{purpose}-{seed}-{index:04d}")
+        return f"{stem}-{purpose}-{seed}"
 
     def _generate(self, rng: np.random.Generator) -> Instance:
         tries = arcs = 0

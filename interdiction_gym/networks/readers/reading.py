@@ -1,5 +1,6 @@
 """From a file to a network: decode, parse, name the nodes, build."""
 
+import logging
 import os
 import re
 import warnings
@@ -83,6 +84,7 @@ def load_network(source: Any, options: ReadOptions = DEFAULTS) -> Network:
     if not isinstance(source, str | os.PathLike):
         return from_networkx(source, options)
     reading = read_network(source, options)
+    logging.getLogger(__name__).info("%s: costs are taken from %r.", os.fspath(source), reading.cost_column)
     for notice in reading.notices:
         warnings.warn(f"{os.fspath(source)}: {notice}", InputWarning, stacklevel=2)
     return reading.network

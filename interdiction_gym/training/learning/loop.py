@@ -22,8 +22,8 @@ from interdiction_gym.training.learning.checkpoints import CHECKPOINT, Checkpoin
 from interdiction_gym.training.learning.imitation import Imitation
 from interdiction_gym.training.learning.recipe import Recipe
 from interdiction_gym.training.learning.reinforcement import Reinforcement
-from interdiction_gym.training.learning.runs import write_run
 from interdiction_gym.training.learning.validation import Validation
+from interdiction_gym.training.run_file import write_run
 
 
 class _Interval(NamedTuple):
@@ -94,7 +94,7 @@ class Training:
             "score": self.validation.score(player_of(self.scorer)),
         }
         state = Checkpoint(self.scorer.state_dict(), copy.deepcopy(self.scorer.state_dict()), history=[start])
-        write_run(self.folder, self.recipe, self.baselines, state.history)
+        self._write_run(state)
         state.save(self.folder)
         return state
 
@@ -116,8 +116,14 @@ class Training:
         log.flush()
         self._publish()
 
+    def _write_run(self, state: Checkpoint) -> None:
+        recipe, settings = self.recipe.as_dict(), [setting.describe() for setting in self.recipe.settings]
+        write_run(
+            self.folder, recipe=recipe, settings=settings, baselines=self.baselines, history=state.history
+        )
+
     def _publish(self) -> None:
         """These files follow from the checkpoint, so a resumed run writes them again."""
         save_policy(self.folder, self.recipe.design, self.state.best)
-        write_run(self.folder, self.recipe, self.baselines, self.state.history)
+        self._write_run(self.state)
         self.progress(self.state.history[-1]["steps"], self.recipe.imitation_steps + self.recipe.steps)

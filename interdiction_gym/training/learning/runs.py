@@ -1,44 +1,17 @@
-"""A run's folder, and run.json: its settings, the versions that made it and its learning curve."""
+"""Starting a run in a folder: anew, from another policy, or where it stopped."""
 
 import dataclasses
-import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from interdiction_gym.agents.learned import load_scorer
 from interdiction_gym.errors import InputError
-from interdiction_gym.files import check_writable, read_json, write_file
+from interdiction_gym.files import check_writable
 from interdiction_gym.training.learning.recipe import Recipe
-from interdiction_gym.training.provenance import versions
-
-FORMAT = 1
-RUN = "run.json"
+from interdiction_gym.training.run_file import RUN, read_run
 
 _FIXED_BY_WEIGHTS = ("layers", "width", "hidden", "look_ahead")
-
-
-def read_run(folder: Path) -> dict[str, Any]:
-    run = read_json(folder / RUN, "training run", FORMAT)
-    if not all(isinstance(run.get(key), kind) for key, kind in {"recipe": dict, "settings": list}.items()):
-        raise InputError(
-            f"{folder / RUN} is no training run of interdiction-gym. Restore it, or train again."
-        )
-    return run
-
-
-def write_run(
-    folder: Path, recipe: Recipe, baselines: dict[str, float], history: list[dict[str, Any]]
-) -> None:
-    run = {
-        "format": FORMAT,
-        "versions": versions("torch", "stable-baselines3", "sb3-contrib"),
-        "recipe": recipe.as_dict(),
-        "settings": [setting.describe() for setting in recipe.settings],
-        "baselines": baselines,
-        "history": history,
-    }
-    write_file(folder / RUN, json.dumps(run, indent=1) + "\n", overwrite=True)
 
 
 def settle_recipe(folder: Path, given: Mapping[str, Any], resume: bool) -> Recipe:

@@ -1,0 +1,1 @@
+"""Measurements behind the docs. Run them from the repository with python -m benchmarks."""

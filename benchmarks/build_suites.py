@@ -1,0 +1,89 @@
+"""How the frozen suites were made: python -m benchmarks.build_suites NAME.
+
+A suite's file is never rebuilt once it is released. A change takes a new name.
+"""
+
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+import interdiction_gym as ig
+from interdiction_gym.cli.output import progress_bar
+from interdiction_gym.files import check_writable, write_file
+from interdiction_gym.networks.suites import SUITES, Entry, from_columns, suite_bytes, suite_file, to_columns
+from interdiction_gym.processes.workers import Workers
+
+FAMILIES = ("layered", "uniform", "ba")
+SMALL = ("layered:layers=6:min_width=3:max_width=4", "uniform:nodes=14", "ba:nodes=16:links=4:core=4")
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    settings: list[dict[str, Any]]
+    each: int  # instances of a setting
+    planners: tuple[str, ...]  # the best of their plans is stored
+
+
+BLUEPRINTS = {
+    "smoke-v1": Blueprint(
+        [{"generator": name, "budget": 3, "horizon": 5} for name in FAMILIES], 4, ("exact",)
+    ),
+    "small-v1": Blueprint(
+        [{"generator": name, "budget": budget, "horizon": 5} for name in SMALL for budget in (2, 3)],
+        20,
+        ("exact:time_limit=none",),
+    ),
+    "standard-v1": Blueprint(
+        [
+            {"generator": name, "budget": budget, "noise": noise}
+            for name in FAMILIES
+            for budget in (3, 5, 8)
+            for noise in (0.0, 0.2)
+        ],
+        40,
+        ("beam:width=64:candidates=16",),
+    ),
+    "transfer-v1": Blueprint(
+        [
+            {"generator": f"{name}:nodes={nodes}", "budget": 3, "horizon": 20}
+            for name in ("grid", "geometric")
+            for nodes in (200, 500, 1000)
+        ],
+        15,
+        ("beam:width=12",),
+    ),
+}
+
+
+def freeze(task: tuple[str, int, int]) -> tuple[Entry, dict[str, Any]]:
+    """Each setting has its own stream, so no two instances share a network."""
+    suite, position, index = task
+    blueprint = BLUEPRINTS[suite]
+    setting = ig.Setting(**blueprint.settings[position])
+    columns = to_columns(setting.instance("suite", 1000 * list(SUITES).index(suite) + position, index))
+    instance = from_columns(columns, f"{suite}-{position * blueprint.each + index:03d}")
+    best = min(
+        (ig.play(instance, planner) for planner in blueprint.planners), key=lambda episode: episode.loss
+    )
+    plan = [list(played.path) for played in best.rounds]
+    return Entry(instance.name, setting.label, plan, best.loss, best.optimal), columns
+
+
+def build(suite: str, jobs: int) -> None:
+    check_writable(suite_file(suite), overwrite=False)
+    blueprint, frozen = BLUEPRINTS[suite], {}
+    tasks = [
+        (suite, position, index)
+        for position in range(len(blueprint.settings))
+        for index in range(blueprint.each)
+    ]
+    with Workers(jobs).start() as pool, progress_bar(suite) as progress:
+        for number, result in pool.map(freeze, tasks):
+            frozen[number] = result
+            progress(len(frozen), len(tasks))
+    entries, instances = zip(*(frozen[number] for number in range(len(tasks))), strict=True)
+    write_file(suite_file(suite), suite_bytes(entries, instances))
+
+
+if __name__ == "__main__":
+    build(sys.argv[1], jobs=int(sys.argv[2]) if len(sys.argv) > 2 else 0)

@@ -1,0 +1,98 @@
+"""``interdict evaluate``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Exit, Option
+
+from interdiction_gym.cli.groups import Drawing, Reading, comma_separated, drawing
+from interdiction_gym.cli.options import (
+    Jobs,
+    Json,
+    Overwrite,
+    Report,
+    Scheduler,
+    Seed,
+    Solver,
+    TieRule,
+    TimeLimit,
+)
+from interdiction_gym.cli.output import notify, print_json, print_table, progress_bar
+from interdiction_gym.errors import IllegalMoveError, InputError, check_choice
+
+if TYPE_CHECKING:
+    from interdiction_gym.training.evaluation.results import Evaluation
+
+_SHOWN_FAILURES = 5
+
+
+def evaluate(
+    draws: Drawing,
+    reading: Reading,
+    instances: Annotated[Path | None, drawing("A folder of instance files.", "DIR")] = None,
+    suite: Annotated[str | None, drawing("A frozen suite, such as standard-v1.", "NAME")] = None,
+    count: Annotated[int | None, drawing("How many to draw. By default 100.")] = None,
+    evaders: Annotated[str, Option(metavar="A,B", help="Names or runs' folders.")] = "greedy,algorithm1",
+    interdictors: Annotated[str, Option(metavar="A,B", help="Several give a cross table.")] = "greedy",
+    tie_rule: TieRule = "cheapest",
+    solver: Solver = "auto",
+    time_limit: TimeLimit = None,
+    seed: Seed = 0,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Keep the results, as .json or .csv.")] = None,
+    resume: Annotated[bool, Option("--resume", help="Continue an evaluation that had --out.")] = False,
+    report: Report = None,
+    overwrite: Overwrite = False,
+    json: Json = False,
+) -> None:
+    """Compare evaders on the same instances."""
+    from interdiction_gym.training.evaluation import running, tables
+
+    chosen = _chosen_instances(draws, reading, instances, suite)
+    with progress_bar("Instances") as progress:
+        evaluation = running.evaluate(
+            chosen, comma_separated(evaders), comma_separated(interdictors), count=count, seed=seed,
+            tie_rule=tie_rule, solver=solver, time_limit=time_limit, jobs=jobs, scheduler=scheduler, out=out,
+            report=report, resume=resume, overwrite=overwrite, progress=progress,
+        )  # fmt: skip
+    if json:
+        print_json(evaluation.as_dict())
+    else:
+        for table in tables.text_tables(evaluation):
+            print_table(*table)
+    for written in filter(None, (out, report)):
+        notify(f"Wrote {written}.")
+    _exit_if_failed(evaluation)
+
+
+def _chosen_instances(draws: Drawing, reading: Reading, folder: Path | None, suite: str | None) -> Any:
+    from interdiction_gym.networks.suites import SUITES
+
+    if sum(source is not None for source in (folder, suite, draws.generator, draws.network)) != 1:
+        raise InputError(
+            "Give exactly one of --instances DIR, --suite NAME, --generator NAME and --network FILE."
+        )
+    if folder is None and suite is None:
+        return draws.setting(reading)
+    for flags in (draws, reading):
+        flags.refuse("to stored instances, which fix the game. Leave it out")
+    if suite is not None:
+        check_choice("suite", suite, SUITES)
+    elif folder is not None and not folder.exists():
+        raise InputError(
+            f"There is no folder {folder}. Check its name, or write one with interdict generate."
+        )
+    return suite or folder
+
+
+def _exit_if_failed(evaluation: "Evaluation") -> None:
+    failures = evaluation.failures
+    for game in failures[:_SHOWN_FAILURES]:
+        name = evaluation.instances[game.instance]
+        notify(f"Failed: {game.evader} against {game.interdictor} on {name}: {game.error}")
+    if failures:
+        notify(f"{len(failures)} games failed and have no score. For a traceback, use interdict play.")
+        raise Exit(
+            2 if any(str(game.error).startswith(IllegalMoveError.__name__) for game in failures) else 1
+        )

@@ -1,0 +1,131 @@
+"""``interdict play``, ``generate`` and ``list``."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from interdiction_gym.cli.groups import Drawing, Reading
+from interdiction_gym.cli.options import Json, Overwrite, Seed, Solver, TieRule, TimeLimit
+from interdiction_gym.cli.output import notify, print_json, print_table, progress_bar, say
+from interdiction_gym.errors import InputError, check_integer
+from interdiction_gym.files import check_writable
+from interdiction_gym.registry import EVADERS, GENERATORS, INTERDICTORS, Registry
+
+
+def play(
+    drawing: Drawing,
+    reading: Reading,
+    instance: Annotated[str | None, Argument(help="An instance file, or example1 to example4.")] = None,
+    evader: Annotated[
+        str, Option(help="Such as beam, algorithm1:alpha=0.3:q=3 or a run's folder.")
+    ] = "greedy",
+    interdictor: Annotated[str, Option(help="greedy, oracle, random or a run's folder.")] = "greedy",
+    tie_rule: TieRule = "cheapest",
+    solver: Solver = "auto",
+    time_limit: TimeLimit = None,
+    seed: Seed = 0,
+    save: Annotated[Path | None, Option(metavar="FILE", help="Write a PNG, SVG or GIF of the game.")] = None,
+    overwrite: Overwrite = False,
+    json: Json = False,
+) -> None:
+    """Play one game, and show its rounds."""
+    from interdiction_gym.agents import playing
+    from interdiction_gym.networks.lookup import find_instance
+
+    if save is not None:
+        from interdiction_gym.envs.rendering import check_picture_path, save_picture
+
+        check_picture_path(save, overwrite)
+    if instance is not None:
+        for flags in (drawing, reading):
+            flags.refuse(
+                "to an instance, which fixes the game. Leave it out, or give a network with --network"
+            )
+        game = find_instance(instance)
+    elif drawing.given():
+        game = drawing.setting(reading).instance("test", seed, 0)
+    else:
+        raise InputError("Say what to play: an instance file, example1, --generator NAME or --network FILE.")
+    episode = playing.play(
+        game, evader, interdictor, tie_rule=tie_rule, solver=solver, time_limit=time_limit, seed=seed
+    )
+    if save is not None:
+        save_picture(episode, save, overwrite=overwrite)
+        notify(f"Wrote {save}.")
+    record, network = episode.as_dict(), game.network
+    if json:
+        print_json(record)
+        return
+    rows = [
+        (
+            number,
+            ", ".join(map(network.arc_name, played.blocked)) or "nothing",
+            " -> ".join(str(node) for node in (game.source, *(network.ends(arc)[1] for arc in played.path)))
+            if played.path
+            else "cut off",
+            f"{played.cost:.12g}",
+        )
+        for number, played in enumerate(episode.rounds, 1)
+    ]
+    print_table(f"{game.name}: {evader} against {interdictor}", ("Round", "Blocked", "Path", "Cost"), rows)
+    bound = (
+        ""
+        if episode.lower_bound is None
+        else f", not proved optimal (lower bound {episode.lower_bound:.12g})"
+    )
+    say(f"Loss {episode.loss:.12g}{', proved optimal' if episode.optimal else bound}.")
+    if record["regret"] is not None:
+        regret, stability = record["regret"], record["time_stability"]
+        say(f"The interdictor's regret is {regret:.12g}, and his time stability is {stability} rounds.")
+
+
+def generate(
+    drawing: Drawing,
+    reading: Reading,
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the instance files.")],
+    count: Annotated[int, Option(help="How many.")] = 10,
+    seed: Seed = 0,
+    overwrite: Overwrite = False,
+    json: Json = False,
+) -> None:
+    """Write instance files: the ones that evaluate draws with the same flags."""
+    from interdiction_gym.networks.instance_file import save_instance
+
+    check_integer("count", count, 1, 10**6)
+    setting, digits = drawing.setting(reading), max(4, len(str(count - 1)))
+    stem = setting._stream_name("test", seed)
+    files = [out / f"{stem}-{index:0{digits}d}.json" for index in range(count)]
+    for file in files:
+        check_writable(file, overwrite)
+    with progress_bar("Instances") as progress:
+        for index, file in enumerate(files):
+            save_instance(setting.instance("test", seed, index), file, overwrite=overwrite)
+            progress(index + 1, count)
+    if json:
+        print_json({"out": str(out), "files": [file.name for file in files]})
+    else:
+        say(f"Wrote {count} instances to {out}.")
+
+
+def _summary(registry: Registry, name: str) -> str:
+    try:
+        return registry.summary(name)
+    except InputError as error:  # one broken plug-in must not hide the rest
+        return f"Cannot be loaded: {error}"
+
+
+def list_names(json: Json = False) -> None:
+    """List the generators, evaders, interdictors, suites and examples."""
+    from interdiction_gym.networks.examples import EXAMPLE_SUMMARIES
+    from interdiction_gym.networks.suites import SUITES
+
+    listing = {
+        f"{registry.kind}s": {name: _summary(registry, name) for name in registry.names()}
+        for registry in (GENERATORS, EVADERS, INTERDICTORS)
+    } | {"suites": SUITES, "examples": EXAMPLE_SUMMARIES}
+    if json:
+        print_json(listing)
+        return
+    for kind, entries in listing.items():
+        say("\n".join([kind.capitalize(), *(f"  {name:<12} {text}" for name, text in entries.items()), ""]))

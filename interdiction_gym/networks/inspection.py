@@ -1,0 +1,62 @@
+"""What a user wants to know of a network file before playing on it."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from interdiction_gym.errors import InputError
+from interdiction_gym.files import StrPath
+from interdiction_gym.limits import MAX_BUDGET
+from interdiction_gym.networks.ends import prepare
+from interdiction_gym.networks.instance import Instance
+from interdiction_gym.networks.network import Network
+from interdiction_gym.networks.readers import ReadOptions, read_network
+from interdiction_gym.solvers.cuts import minimum_cut
+from interdiction_gym.solvers.paths import shortest_path
+
+
+def inspect_file(
+    path: StrPath, options: ReadOptions, source: Hashable | None, target: Hashable | None, protect_ends: int
+) -> dict[str, Any]:
+    """Ready for JSON. The endpoints are by default the file's own, if it names any."""
+    reading = read_network(path, options)
+    network = reading.network
+    facts = {
+        "format": reading.format,
+        "nodes": len(network.nodes),
+        "arcs": network.arc_count,
+        "protected_arcs": int(network.protected.sum()),
+        "zones": 0 if network.zones is None else int(network.zones.sum()),
+        "coordinates": network.positions is not None,
+        "columns": list(reading.columns),
+        "cost_column": reading.cost_column,
+        "least_cost": float(network.cost.min()),
+        "greatest_cost": float(network.cost.max()),
+        "notices": list(reading.notices),
+    }
+    source, target = (
+        network.source if source is None else source,
+        network.target if target is None else target,
+    )
+    if source is None and target is None and not protect_ends:
+        return facts
+    if source is None or target is None:
+        raise InputError("The minimum cut needs both endpoints. Give --source and --target.")
+    return facts | _between(prepare(network, source, target, protect_ends))
+
+
+def _between(network: Network) -> dict[str, Any]:
+    """The cut and the budget are None if no allowed budget can separate the endpoints."""
+    instance = Instance(network, network.source, network.target, budget=0, horizon=1, cutoff_cost=0)
+    cost, path = shortest_path(instance.graph, np.zeros(0, np.int64))
+    size, cut = minimum_cut(instance.graph, network.protected.copy(), MAX_BUDGET)
+    return {
+        "source": instance.source,
+        "target": instance.target,
+        "shortest_cost": instance.unit.cost(cost),
+        "shortest_arcs": len(path),
+        "minimum_cut": size if size <= MAX_BUDGET else None,
+        "cut": [network.ends(arc) for arc in cut],
+        "largest_budget": size - 1 if size <= MAX_BUDGET else None,
+    }

@@ -1,0 +1,1 @@
+"""Comparing evaders on the same instances."""
