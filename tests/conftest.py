@@ -1,7 +1,12 @@
+import json
+import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from interdiction_gym.cli import main
 
 settings.register_profile(
     "seeded",
@@ -21,3 +26,19 @@ def real_networks():
     if not folder.is_dir():
         pytest.skip("the public networks are not in ../shared/networks")
     return folder
+
+
+@pytest.fixture
+def interdict(capsys, tmp_path, monkeypatch):
+    """Runs the command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+
+    def run(line, *more):
+        with pytest.raises(SystemExit) as ended:
+            main([*line.split(), *map(str, more)])
+        out, err = capsys.readouterr()
+        parsed = json.loads(out) if "--json" in line and out else None
+        return SimpleNamespace(status=ended.value.code, out=out, err=err, json=parsed)
+
+    return run

@@ -18,7 +18,14 @@ MODES = [
     {"action_mode": "arc"},
     {"action_mode": "path", "look_ahead": True, "reward": "gain", "candidate_rule": "varied", "noise": 0.2},
     {"action_mode": "arc", "look_ahead": True, "reward": "gain", "candidates": 3, "tie_rule": "scrambled"},
-    {"action_mode": "path", "budget": 9, "horizon": 12, "cutoff_cost": 999, "tie_rule": "semi-oracle", "max_arcs": 8},
+    {
+        "action_mode": "path",
+        "budget": 9,
+        "horizon": 12,
+        "cutoff_cost": 999,
+        "tie_rule": "semi-oracle",
+        "max_arcs": 8,
+    },
 ]
 
 

@@ -84,14 +84,18 @@ def test_an_observation_says_what_enumeration_says(data):
     assert seen["action_mask"].sum() == max(len(paths), 1)
     for slot, path in enumerate(paths):
         assert set(ids[seen["uses"][slot] & 1 > 0]) == set(path)
-        assert slots["extra_cost"][slot] == pytest.approx(min(8, (brute.cost(path) - brute.cost(paths[0])) / scale))
+        assert slots["extra_cost"][slot] == pytest.approx(
+            min(8, (brute.cost(path) - brute.cost(paths[0])) / scale)
+        )
         assert slots["reveals_nothing"][slot] == brute.start.issuperset(path)
         if data["horizon"] > 1:
             response = brute.block(brute.start | set(path))
             replies = brute.open_paths(response)
             cost = brute.cost(replies[0]) if replies else data["cutoff_cost"]
             assert set(ids[seen["uses"][slot] & 2 > 0]) == set(response)
-            assert slots["next_cost"][slot] == pytest.approx(np.clip((cost - brute.cost(paths[0])) / scale, -8, 8))
+            assert slots["next_cost"][slot] == pytest.approx(
+                np.clip((cost - brute.cost(paths[0])) / scale, -8, 8)
+            )
             known_replies = [reply for reply in replies if (brute.start | set(path)).issuperset(reply)]
             assert slots["cuttable"][slot] == (not known_replies)
 
@@ -133,7 +137,9 @@ def test_a_masked_action_plays_greedily_is_flagged_and_warns_once():
     assert env.episode.rounds == ig.play(ig.example("example1")).rounds
 
 
-@pytest.mark.parametrize(("action", "strict"), [(15, True), (16, False), (-1, False), (0.5, False), (None, False)])
+@pytest.mark.parametrize(
+    ("action", "strict"), [(15, True), (16, False), (-1, False), (0.5, False), (None, False)]
+)
 def test_an_impossible_action_raises_and_changes_nothing(action, strict):
     env = make(instance="example1", strict=strict)
     env.reset()

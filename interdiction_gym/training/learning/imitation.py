@@ -21,7 +21,7 @@ from interdiction_gym.training.learning.recipe import Recipe
 
 _STATES_PER_TASK = 250
 _TABLES = 8  # games played side by side, so that the network scores them in one batch
-_BATCH, _EPOCHS = 128, 3
+_BATCH, _EPOCHS = 128, 2
 _TEMPERATURE = 0.1  # in units of the game's scale
 _TEACHER_SHARE = 0.2  # of the moves, once the policy can play at all
 

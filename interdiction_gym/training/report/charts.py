@@ -84,7 +84,8 @@ def line_chart(title: str, x_label: str, y_label: str, series: Mapping[str, Poin
         marks.append(
             f'<polyline {styles.stroke(name)} points="{" ".join(f"{at_x(x)},{at_y(y)}" for x, y in line)}"/>'
         )
-        legend += f'<li><svg width="34" height="10"><path d="M0 5H34" {styles.stroke(name)}/></svg>{escape(name)}</li>'
+        sample = f'<svg width="34" height="10"><path d="M0 5H34" {styles.stroke(name)}/></svg>'
+        legend += f"<li>{sample}{escape(name)}</li>"
     return _figure(title, _HEIGHT, marks, f'<ul class="legend">{legend}</ul>')
 
 

@@ -55,7 +55,8 @@ def write_report(path: StrPath, evaluation: Evaluation, workload: Workload, *, o
 def _table(table: TextTable) -> str:
     head = "".join(f"<th>{escape(cell)}</th>" for cell in table.header)
     body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in table.rows)
-    return f'<div class="wide"><table><caption>{escape(table.title)}</caption><tr>{head}</tr>{body}</table></div>'
+    caption = f"<caption>{escape(table.title)}</caption>"
+    return f'<div class="wide"><table>{caption}<tr>{head}</tr>{body}</table></div>'
 
 
 def _charts(evaluation: Evaluation) -> Iterator[str]:

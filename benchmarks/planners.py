@@ -1,0 +1,157 @@
+"""The built-in evaders on test instances and on the suites."""
+
+from collections.abc import Sequence
+from statistics import mean
+from typing import Any
+
+import numpy as np
+
+import interdiction_gym as ig
+from benchmarks.measuring import FAMILIES, Section, in_fresh_process, road_network, table
+from interdiction_gym.training.evaluation.summaries import Summary, paired_saving
+from interdiction_gym.training.evaluation.tables import duration
+
+
+def evaluated(instances: Any, evaders: Any, jobs: int, **options: Any) -> ig.Evaluation:
+    evaluation = ig.evaluate(instances, evaders, jobs=jobs, **options)
+    if evaluation.failures:
+        raise RuntimeError(evaluation.failures[0].error)
+    return evaluation
+
+
+def saving(summary: Summary) -> str:
+    """With half the width of its 95% interval."""
+    assert summary.saving is not None and summary.saving_high is not None
+    return f"{summary.saving:.1f} ± {summary.saving_high - summary.saving:.1f}"
+
+
+def on_families(evaders: Sequence[str], jobs: int, count: int, **options: Any) -> list[ig.Evaluation]:
+    return [evaluated(ig.Setting(family), evaders, jobs, count=count, **options) for family in FAMILIES]
+
+
+def mean_saving(evaluations: Sequence[ig.Evaluation], evader: str) -> float:
+    return mean(evaluation.summary(evader).saving or 0 for evaluation in evaluations)
+
+
+def _family_table(evaluations: Sequence[ig.Evaluation]) -> str:
+    rows = []
+    for evader in evaluations[0].evaders:
+        summaries = [evaluation.summary(evader) for evaluation in evaluations]
+        worse, seconds = mean(s.worse or 0 for s in summaries), mean(s.seconds or 0 for s in summaries)
+        cells = f"**{mean_saving(evaluations, evader):.1f}**", f"{worse:.0f} %", duration(seconds)
+        rows.append([f"`{evader}`", *map(saving, summaries), *cells])
+    return table(["Evader", *FAMILIES, "Mean", "Worse than greedy", "Time a game"], rows)
+
+
+def beam_losses() -> list[float]:
+    return [
+        ig.play(ig.Setting(family).instance("test", 0, index), "beam").loss
+        for family in FAMILIES
+        for index in range(3)
+    ]
+
+
+def families(jobs: int) -> str:
+    evaders = (
+        "random",
+        "disjoint",
+        "algorithm1",
+        "rollout",
+        "beam:candidate_rule=cheapest",
+        "beam",
+        "pretrained",
+        "guided",
+    )
+    peak = in_fresh_process(beam_losses)[1]
+    return (
+        f"{_family_table(on_families(evaders, jobs, 100))}\n\nA process that plays `beam` peaks at {peak} MB."
+    )
+
+
+def equal_time(jobs: int) -> str:
+    beam, guided = "beam:time_limit=0.3", "guided:time_limit=0.3"
+    evaluations = on_families([beam, guided], jobs, 100)
+    losses = [
+        np.concatenate([np.array(each.losses[name], float) for each in evaluations])
+        for name in (guided, beam)
+    ]
+    gain, low, high = paired_saving(*losses)
+    verdict = f"Over all 300 games `guided` loses {gain:.2f} % less than `beam`"
+    verdict += f" (95% interval {low:.2f} to {high:.2f})."
+    return f"{_family_table(evaluations)}\n\n{verdict}"
+
+
+def long_search(jobs: int) -> str:
+    return _family_table(on_families(["beam", "beam:time_limit=10"], jobs, 8))
+
+
+def proofs(jobs: int) -> str:
+    rows = []
+    for horizon, count in ((2, 100), (3, 30)):
+        for family in FAMILIES:
+            exact = "exact:time_limit=10"
+            games = evaluated(ig.Setting(family, horizon=horizon), exact, jobs, count=count).results(exact)
+            seconds = sorted(game.seconds for game in games)
+            proved = f"{sum(game.optimal for game in games)} of {count}"
+            rows.append([family, horizon, proved, duration(seconds[count // 2]), duration(seconds[-1])])
+    return table(["Family", "Horizon", "Proved within 10 s", "Median time", "Longest"], rows)
+
+
+def small_suite(jobs: int) -> str:
+    evaluation = evaluated(
+        "small-v1", ["greedy", "algorithm1", "pretrained", "rollout", "beam", "guided"], jobs
+    )
+    optimum, rows = np.array(evaluation.best_known), []
+    for evader, losses in evaluation.losses.items():
+        above = np.array(losses, float) / optimum - 1
+        rows.append([f"`{evader}`", f"{100 * above.mean():.2f} %", f"{100 * (above == 0).mean():.0f} %"])
+    return table(["Evader", "Mean distance above the optimum", "Games played optimally"], rows)
+
+
+def _suite_table(suite: str, jobs: int) -> str:
+    evaluation = evaluated(suite, ["algorithm1", "pretrained", "rollout"], jobs)
+    rows, greedy = [], np.array([game.loss for game in evaluation.results("greedy")], float)
+    for setting in (*dict.fromkeys(evaluation.groups), "all"):
+        chosen = np.array([setting in (group, "all") for group in evaluation.groups])
+        best = paired_saving(np.array(evaluation.best_known)[chosen], greedy[chosen])[0]
+        cells = [saving(evaluation.summary(evader, setting=setting)) for evader in evaluation.evaders]
+        rows.append([setting, *cells, f"{best:.1f}"])
+    return table(["Setting", *(f"`{evader}`" for evader in evaluation.evaders), "Best known"], rows)
+
+
+def sioux_falls(jobs: int) -> str:
+    network, evaders = (
+        road_network("SiouxFalls"),
+        ["algorithm1", "pretrained", "rollout", "beam:candidate_rule=cheapest", "beam"],
+    )
+    settings = {
+        "10 to 20, budget 3": ig.Setting(network=network, source=10, target=20, budget=3),
+        "Drawn endpoints, budget 2": ig.Setting(network=network, budget=2),
+    }
+    evaluations = {name: evaluated(setting, evaders, jobs) for name, setting in settings.items()}
+    rows = [
+        [f"`{evader}`", *(saving(each.summary(evader)) for each in evaluations.values())]
+        for evader in evaders
+    ]
+    return table(["Evader", *settings], rows)
+
+
+def tie_rules(jobs: int) -> str:
+    evaders, rows = ["algorithm1", "pretrained", "rollout"], []
+    for rule in ("cheapest", "scrambled", "semi-oracle"):
+        evaluations = on_families(evaders, jobs, 50, tie_rule=rule)
+        rows.append([f"`{rule}`", *(f"{mean_saving(evaluations, evader):.1f}" for evader in evaders)])
+    return table(["Tie rule", *(f"`{evader}`" for evader in evaders)], rows)
+
+
+SECTIONS: dict[str, Section] = {
+    "families": families,
+    "equal-time": equal_time,
+    "long-search": long_search,
+    "proofs": proofs,
+    "small-v1": small_suite,
+    "standard-v1": lambda jobs: _suite_table("standard-v1", jobs),
+    "transfer-v1": lambda jobs: _suite_table("transfer-v1", jobs),
+    "sioux-falls": sioux_falls,
+    "tie-rules": tie_rules,
+}

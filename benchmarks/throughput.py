@@ -1,0 +1,162 @@
+"""Environment steps, workers, training and start-up."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import gymnasium
+import numpy as np
+
+import interdiction_gym as ig
+from benchmarks.measuring import Section, in_fresh_process, peak_memory, table, timed
+from interdiction_gym.game.game import Game
+
+
+@contextmanager
+def _stopwatches(**methods: tuple[Any, str]) -> Iterator[dict[str, float]]:
+    """Adds up the seconds spent in each method. A profiler would slow the Python parts alone."""
+    seconds = dict.fromkeys(methods, 0.0)
+
+    def watched(name: str, method: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*arguments: Any, **keywords: Any) -> Any:
+            began = time.perf_counter()
+            result = method(*arguments, **keywords)
+            seconds[name] += time.perf_counter() - began
+            return result
+
+        return call
+
+    with ExitStack() as stack:
+        for name, (owner, method) in methods.items():
+            stack.enter_context(mock.patch.object(owner, method, watched(name, getattr(owner, method))))
+        yield seconds
+
+
+def _wander(
+    env: Any, steps: int, rng: np.random.Generator, meter: Callable[[], float] = float
+) -> tuple[float, float]:
+    """Random legal steps. Returns the seconds inside ``step``, and how far the meter ran there."""
+    seconds, metered, (seen, _) = 0.0, 0.0, env.reset(seed=int(rng.integers(2**31)))
+    for draw in rng.random(steps):
+        before = meter()
+        (seen, _, done, _, _), taken = timed(env.step, int(draw * seen["action_mask"].sum()))
+        seconds, metered = seconds + taken, metered + meter() - before
+        if done:
+            seen, _ = env.reset()
+    return seconds, metered
+
+
+def steps(_: int) -> str:
+    rows, count = [], 4000
+    for mode in ("path", "arc"):
+        for look_ahead in (False, True):
+            env = gymnasium.make("interdiction/Evader-v0", action_mode=mode, look_ahead=look_ahead).unwrapped
+            _wander(env, 50, np.random.default_rng(0))
+            with _stopwatches(solves=(Game, "_solve")) as inside:
+                seconds, solves = _wander(env, count, np.random.default_rng(1), lambda: inside["solves"])
+            cells = (f"{1e6 * each / count:.0f} µs" for each in (seconds, solves))
+            rows.append([f"`{mode}`{', look-ahead' * look_ahead}", *cells, f"{seconds / solves:.2f}"])
+    return table(["Mode", "Step", "Solves inside it", "Ratio"], rows)
+
+
+def _vector_seconds(jobs: int) -> float:
+    envs = gymnasium.make_vec("interdiction/Evader-v0", 64, jobs=jobs, look_ahead=True)
+    envs.reset(seed=0)
+    seconds = [timed(envs.step, np.zeros(64, int))[1] for _ in range(165)]
+    envs.close()
+    return sum(seconds[11:])
+
+
+def _evaluation_seconds(jobs: int) -> float:
+    return timed(ig.evaluate, ig.Setting("layered"), "beam", count=160, jobs=jobs)[1]
+
+
+def workers(_: int) -> str:
+    work = {
+        "64 vector environments with look-ahead": _vector_seconds,
+        "`evaluate` of `beam` on 160 instances, with start-up": _evaluation_seconds,
+    }
+    times = {name: (run(1), run(2)) for name, run in work.items()}
+    rows = [[name, f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}"] for name, (one, two) in times.items()]
+    return table(["Work", "One worker", "Two", "Ratio"], rows)
+
+
+def training(_: int) -> str:
+    from sb3_contrib import MaskablePPO
+
+    from interdiction_gym.envs.sb3_vector import ShardedVecEnv
+    from interdiction_gym.training.learning import imitation, validation
+
+    watched = {
+        "planner": (imitation, "slot_losses"),
+        "labelling": (imitation.Imitation, "_collect"),
+        "imitation": (imitation.Imitation, "learn"),
+        "environments": (ShardedVecEnv, "step_wait"),
+        "rollouts": (MaskablePPO, "collect_rollouts"),
+        "updates": (MaskablePPO, "train"),
+        "validation": (validation.Validation, "score"),
+    }
+    with tempfile.TemporaryDirectory() as folder, _stopwatches(**watched) as spent:
+        _, total = timed(
+            ig.train, Path(folder) / "run", generator="layered", imitation_steps=5000, steps=5000
+        )
+    parts = {
+        "Imitation: the planner's labels": spent["planner"],
+        "Imitation: playing": spent["labelling"] - spent["planner"],
+        "Imitation: gradient steps": spent["imitation"] - spent["labelling"],
+        "PPO: environments": spent["environments"],
+        "PPO: choosing actions": spent["rollouts"] - spent["environments"],
+        "PPO: gradient steps": spent["updates"],
+        "Validation": spent["validation"],
+    }
+    parts["Start-up and checkpoints"] = total - sum(parts.values())
+    return table(
+        ["Part", "Seconds", "Share"], [[n, f"{s:.1f}", f"{s / total:.0%}"] for n, s in parts.items()]
+    )
+
+
+def peaks_while_stepping(marks: list[int]) -> list[int]:
+    """One instance throughout, so that its cache is never dropped with the game."""
+    instance = ig.Setting("uniform", budget=8).instance("test", 0, 0)
+    env, rng, sizes = (
+        gymnasium.make("interdiction/Evader-v0", instance=instance),
+        np.random.default_rng(0),
+        [],
+    )
+    for done, mark in zip([0, *marks], marks, strict=False):
+        for _ in range((mark - done) // 10_000):
+            _wander(env, 10_000, rng)
+        sizes.append(peak_memory())
+    return sizes
+
+
+def memory(_: int) -> str:
+    marks = [10_000, 100_000, 300_000, 1_000_000]
+    sizes, _peak = in_fresh_process(peaks_while_stepping, marks)
+    return table(
+        ["Steps", *(f"{mark:,}" for mark in marks)], [["Peak memory", *(f"{size} MB" for size in sizes)]]
+    )
+
+
+def start_up(_: int) -> str:
+    rows = []
+    for arguments in (["--help"], ["play", "example1"]):
+        command = [str(Path(sys.executable).with_name("interdict")), *arguments]
+        seconds = sorted(timed(subprocess.run, command, capture_output=True, check=True)[1] for _ in range(5))
+        rows.append([f"`interdict {' '.join(arguments)}`", f"{seconds[2]:.2f} s"])
+    return table(["Command", "Median of 5"], rows)
+
+
+SECTIONS: dict[str, Section] = {
+    "steps": steps,
+    "workers": workers,
+    "training-time": training,
+    "memory": memory,
+    "start-up": start_up,
+}
