@@ -8,6 +8,7 @@ from interdiction_gym.errors import IllegalMoveError, InputError, InputWarning, 
 from interdiction_gym.registry import register_evader, register_generator, register_interdictor
 
 if TYPE_CHECKING:
+    from interdiction_gym.envs.rendering import save_picture
     from interdiction_gym.agents.playing import play
     from interdiction_gym.envs.sb3_vector import make_sb3_vec_env as make_sb3_vec_env
     from interdiction_gym.game.episode import Episode
@@ -50,29 +51,31 @@ __all__ = [
     "register_generator",
     "register_interdictor",
     "save_instance",
+    "save_picture",
     "train",
 ]
 
 # Imported at first use, so that importing the package loads neither numba, ortools nor torch.
 _MODULES = {
-    "Evaluation": "training.evaluation.results",
-    "evaluate": "training.evaluation.running",
-    "train": "training.learning",
-    "load_suite": "networks.suites",
-    "GraphPolicy": "training.learning.policy",
-    "make_sb3_vec_env": "envs.sb3_vector",
     "Episode": "game.episode",
+    "Evaluation": "training.evaluation.results",
+    "GraphPolicy": "training.learning.policy",
     "Instance": "networks.instance",
     "Position": "game.views",
     "ReadOptions": "networks.readers",
     "Setting": "networks.setting",
     "Turn": "game.views",
+    "evaluate": "training.evaluation.running",
     "example": "networks.examples",
     "load_instance": "networks.instance_file",
     "load_network": "networks.readers",
+    "load_suite": "networks.suites",
+    "make_sb3_vec_env": "envs.sb3_vector",
     "most_vital_arcs": "game.one_shot",
     "play": "agents.playing",
     "save_instance": "networks.instance_file",
+    "save_picture": "envs.rendering",
+    "train": "training.learning",
 }
 _NEED_TORCH = ("GraphPolicy", "make_sb3_vec_env")  # public too, but a star import must work without torch
 

@@ -79,7 +79,8 @@ def test_generated_files_are_the_instances_that_evaluate_draws(interdict):
 
 @pytest.mark.parametrize("place", ["mine.py", "mine"])
 def test_users_code_is_named_on_the_command_line_and_reaches_workers(interdict, place):
-    line = f"evaluate --generator {place}:ring:nodes=6 --budget 1 --count 3 --json --evaders {place}:last:count=2"
+    line = f"evaluate --generator {place}:ring:nodes=6 --budget 1 --count 3 --json"
+    line += f" --evaders {place}:last:count=2"
     alone = interdict(f"{line} --interdictors {place}:lazy")
     assert alone.status == 0
     assert interdict(f"{line} --interdictors {place}:lazy --jobs 2").json["losses"] == alone.json["losses"]
@@ -166,7 +167,8 @@ def test_learning_without_the_extra_says_how_to_install_it(interdict, monkeypatc
 
 
 def test_importing_and_asking_for_help_load_nothing_heavy():
-    code = "import sys, interdiction_gym.cli; print(*{'torch', 'ortools', 'numba', 'matplotlib'} & set(sys.modules))"
+    code = "import sys, interdiction_gym.cli\n"
+    code += "print(*{'torch', 'ortools', 'numba', 'matplotlib'} & set(sys.modules))"
     assert (
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
         == "\n"
