@@ -78,7 +78,7 @@ def ablations(jobs: int) -> str:
     return table(["Training", *(f"Seed {seed}" for seed in SEEDS), "Mean"], rows)
 
 
-def other_seat(jobs: int) -> str:
+def train_interdictors(jobs: int) -> None:
     recipe = {
         "generator": "layered",
         "seat": "interdictor",
@@ -88,6 +88,10 @@ def other_seat(jobs: int) -> str:
     }
     recipe_sizes = {"steps": 60_000, "interval": 15_000, "validation_games": 40, "max_arcs": 64}
     _train_all({f"interdictor-{seed}": recipe | recipe_sizes | {"seed": seed} for seed in SEEDS}, jobs)
+
+
+def other_seat(jobs: int) -> str:
+    train_interdictors(jobs)
     learned = {f"learned, seed {seed}": RUNS / f"interdictor-{seed}" for seed in SEEDS}
     interdictors = {"random": "random", "greedy": "greedy", **learned, "oracle": "oracle"}
     evaders = ["greedy", "algorithm1", "pretrained", "rollout"]

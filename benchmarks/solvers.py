@@ -97,7 +97,6 @@ def hard_solves(_: int) -> str:
         ("Chicago Sketch", chicago, 584, 550, 5, 0),
         ("Chicago Sketch", chicago, 584, 550, 8, 2),
         ("Chicago Sketch", chicago, 584, 550, 10, 2),
-        ("Chicago Sketch", chicago, 584, 550, 14, 3),
         ("Anaheim", anaheim, 283, 337, 7, 4),
         ("uniform", uniform.network, uniform.source, uniform.target, 15, 0),
     ]

@@ -8,8 +8,8 @@ from interdiction_gym.errors import IllegalMoveError, InputError, InputWarning, 
 from interdiction_gym.registry import register_evader, register_generator, register_interdictor
 
 if TYPE_CHECKING:
-    from interdiction_gym.envs.rendering import save_picture
     from interdiction_gym.agents.playing import play
+    from interdiction_gym.envs.rendering import save_picture
     from interdiction_gym.envs.sb3_vector import make_sb3_vec_env as make_sb3_vec_env
     from interdiction_gym.game.episode import Episode
     from interdiction_gym.game.one_shot import most_vital_arcs

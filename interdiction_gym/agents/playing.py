@@ -39,5 +39,7 @@ def play_game(game: Game, evader: Spec, interdictor: Spec = "greedy", seed: int 
         while match.rounds_left:
             interdictors.move(blocker, match)
             match.walk(walker(match.turn()) if match.shortest else ())
-    # A planner's bound assumes the greedy interdictor.
-    return match.episode(getattr(walker, "lower_bound", None) if blocker is interdictors.greedy else None)
+    if blocker is not interdictors.greedy or not hasattr(walker, "_proved_bound"):  # a proof assumes him
+        return match.episode()
+    # Cut off from the start, she is never asked, and no evader could do otherwise.
+    return match.episode(walker._proved_bound if match.rounds[0].path else match.episode().loss)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from interdiction_gym.baselines.beam import Beam
 from interdiction_gym.baselines.planning import Incumbent, Node, Planner
 from interdiction_gym.game.game import Game, Route, revealing
-from interdiction_gym.game.views import Turn
 
 _LISTED_PATHS = 256
 _MOST_REMEMBERED_BYTES = 200 * 2**20
@@ -102,12 +101,7 @@ class Exact(Planner):
 
     def __init__(self, time_limit: float | None = 60) -> None:
         super().__init__(time_limit)
-        self.lower_bound: float | None = None  # on the whole game's loss, against the greedy interdictor
-
-    def __call__(self, turn: Turn) -> tuple[int, ...]:
-        if turn.round == 0:
-            self.lower_bound = None
-        return super().__call__(turn)
+        self._proved_bound: float | None = None  # on the whole game's loss; ``play`` reads it
 
     def plan(self, game: Game, root: Node, deadline: float) -> Incumbent:
         best = Beam(width=8).plan(game, root, deadline)
@@ -124,5 +118,5 @@ class Exact(Planner):
             except _GaveUpError:
                 pass
         if root.left == game.instance.horizon:
-            self.lower_bound = game.instance.unit.cost(min(proved, best.loss))
+            self._proved_bound = game.instance.unit.cost(min(proved, best.loss))
         return best

@@ -37,8 +37,11 @@ def vital(
         print_json(dataclasses.asdict(found))
         return
     if found.blocked:
-        rows = [(*ends, f"{cost:.12g}") for ends, cost in zip(found.blocked, found.costs, strict=True)]
-        print_table("Most vital arcs", ("Tail", "Head", "Cost"), rows)
+        rows = [
+            (*ends, f"{cost:.12g}", "yes" if needed else "no: it only fills the budget")
+            for ends, cost, needed in zip(found.blocked, found.costs, found.needed, strict=True)
+        ]
+        print_table("Most vital arcs", ("Tail", "Head", "Cost", "Needed"), rows)
     left = (
         "No path is left"
         if found.value is None

@@ -11,6 +11,7 @@ import numpy as np
 from interdiction_gym.game.features import LIMIT
 from interdiction_gym.game.game import Arcs
 from interdiction_gym.game.observations import Observation
+from interdiction_gym.game.padding import needed_arcs
 from interdiction_gym.game.views import Position
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.ticks import Unit
@@ -82,11 +83,6 @@ class Blocking:
         graph, instance, arcs = self._graph, self.position.instance, self._arcs
         board = Board(graph, graph.cost, self._protected, instance.budget, CHEAPEST)
         vital = brief_search(board, np.packbits(np.ones(len(arcs), bool), bitorder="little").tobytes())
-        needed = list(vital.blocked)
-        for arc in vital.blocked:
-            rest = [other for other in needed if other != arc]
-            if shortest_path(graph, np.array(rest, np.int64))[0] >= vital.value:
-                needed = rest
         before, after = (
             graph.from_source[graph.tail],
             routes_to_target(graph, closing(graph, arcs[:0])).to_target,
@@ -98,7 +94,7 @@ class Blocking:
             "cost": graph.cost / scale,
             "protected": self._protected,
             "most_vital": closing(graph, np.array(vital.blocked, np.int64)),
-            "needed": closing(graph, np.array(needed, np.int64)),
+            "needed": closing(graph, np.array(needed_arcs(graph, vital.blocked), np.int64)),
             "leaves_source": graph.tail == graph.source,
             "enters_target": graph.head == graph.target,
             "from_source": before / (least + scale),

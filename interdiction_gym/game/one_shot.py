@@ -6,6 +6,7 @@ from typing import Any
 
 from interdiction_gym.errors import plain_interrupts
 from interdiction_gym.game.game import Game
+from interdiction_gym.game.padding import needed_arcs
 from interdiction_gym.game.rules import Rules
 from interdiction_gym.networks.ends import prepare
 from interdiction_gym.networks.instance import Instance
@@ -18,6 +19,7 @@ class VitalArcs:
     value: float | None  # the shortest path that is left; None if the arcs cut the network
     blocked: tuple[tuple[Hashable, Hashable], ...]  # (tail, head) by node names
     costs: tuple[float, ...]  # of the blocked arcs, which tells parallel arcs apart
+    needed: tuple[bool, ...]  # False for a blocked arc that only fills the budget
     optimal: bool  # False if the time limit came first
 
 
@@ -42,9 +44,11 @@ def most_vital_arcs(
     game = Game(instance, Rules(solver=solver, time_limit=time_limit))
     with plain_interrupts():
         outcome = most_vital(game.board, game.bit_string((1 << network.arc_count) - 1), solver, time_limit)
+    needed = needed_arcs(game.graph, outcome.blocked)
     return VitalArcs(
         instance.unit.cost(outcome.cost) if outcome.path else None,
         tuple(network.ends(arc) for arc in outcome.blocked),
         tuple(float(network.cost[arc]) for arc in outcome.blocked),
+        tuple(arc in needed for arc in outcome.blocked),
         outcome.finished,
     )

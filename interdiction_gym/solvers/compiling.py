@@ -23,7 +23,8 @@ def _sources_digest() -> str:
     """Numba notices a change only in a kernel's own file, not in the files of the kernels that it calls."""
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(path.read_bytes())
+        if b"kernel" in (source := path.read_bytes()):
+            digest.update(source)
     return digest.hexdigest()[:8]
 
 

@@ -6,6 +6,7 @@ number of true arcs. Costs never enter it, so no coefficient is large and no tol
 
 import time
 from collections.abc import Iterable, Sequence
+from itertools import islice
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -45,8 +46,8 @@ class _Covering:
             chosen.add(arc)
         return sorted(chosen)
 
-    def find(self, required: Sequence[Sequence[int]] = ()) -> list[int] | None:
-        """A set that reaches the floors and has an arc of each ``required`` list, if there is one."""
+    def find(self, kept: Sequence[int] = (), one_of: range | None = None) -> list[int] | None:
+        """A set that reaches the floors, holds the ``kept`` arcs and one of ``one_of``, if there is one."""
         while True:
             short = [
                 sorted(arcs)
@@ -54,7 +55,13 @@ class _Covering:
                 for arcs, length in paths.items()
                 if length < floor
             ]
-            chosen = self._cover([*required, *short])
+            clauses = [[arc] for arc in kept] + short
+            if one_of is not None:
+                # Arcs on no stored path are all alike to the model, so the first stands for the rest.
+                used = set().union(*short)
+                idle = (arc for arc in one_of if arc not in used and not self.protected[arc])
+                clauses.append(sorted(arc for arc in used if arc in one_of) + list(islice(idle, 1)))
+            chosen = self._cover(clauses)
             if chosen is None or not self.learn_from(chosen):
                 return chosen
 
@@ -90,7 +97,7 @@ class _Covering:
         if time.monotonic() >= self.deadline:
             raise _OutOfTimeError
 
-    def _cover(self, clauses: list[Sequence[int]]) -> list[int] | None:
+    def _cover(self, clauses: list[list[int]]) -> list[int] | None:
         self._check_time()
         if not all(clauses):
             return None
@@ -142,11 +149,8 @@ def solve(problem: Problem, deadline: float, start: Sequence[int] = ()) -> tuple
                 best = better
             covering.floors[layer] = length
         for place in range(problem.size):
-            kept = [[arc] for arc in best[:place]]
-            after = best[place - 1] if place else -1
-            while earlier := covering.find(
-                [*kept, [a for a in covering.blockable if after < a < best[place]]]
-            ):
+            first = best[place - 1] + 1 if place else 0
+            while earlier := covering.find(best[:place], range(first, best[place])):
                 best = earlier
     except _OutOfTimeError:
         return best, covering.length(0, best), False

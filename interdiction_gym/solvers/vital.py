@@ -14,7 +14,9 @@ from interdiction_gym.solvers.problem import Board, pose, sort_by
 
 # Efforts count arcs scanned, so that they do not depend on the machine. 10^7 takes about 0.1 s.
 _INLINE = np.array([2 * 10**7])  # a longer search moves to a thread, where Ctrl-C can reach it
-HAND_OVER_EFFORT = 10**8  # where ``auto`` turns to CP-SAT
+# ``auto`` turns to CP-SAT late: on road networks the search is ten times as fast or more, and CP-SAT's linear
+# bound draws level only on dense graphs.
+HAND_OVER_EFFORT = 2 * 10**9
 
 
 class Outcome(NamedTuple):
@@ -74,7 +76,7 @@ def most_vital(board: Board, known: bytes, solver: str, time_limit: float | None
             run_until(deadline, lambda: _search(board, known, allowance), lambda: allowance.fill(-1))
         )
         outcome = max(outcome, longer, key=lambda found: (found.finished, found.value))
-    if not outcome.finished and solver == "auto":
+    if not outcome.finished and solver == "auto" and time.monotonic() < deadline:
         return _by_cpsat(board, known, deadline, outcome.blocked)
     return outcome
 

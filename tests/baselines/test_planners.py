@@ -31,7 +31,7 @@ def test_exact_equals_enumeration_without_help_from_the_beam(tie_rule, data):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Beam, "expand", lambda *_: [])
         episode = ig.play(instance_from_dict(data), "exact", tie_rule=tie_rule)
-    assert episode.loss == brute.optimum(brute.start, data["horizon"])
+    assert episode.optimal and episode.loss == brute.optimum(brute.start, data["horizon"])
 
 
 @pytest.mark.parametrize("readings", [1, 12, 40, 150])

@@ -66,6 +66,12 @@ def test_a_full_cache_is_emptied_and_changes_no_answer(monkeypatch):
     assert episode.rounds == expected and len(episode._game._responses) <= 6
 
 
+def test_vital_says_which_arcs_only_fill_the_budget():
+    graph = nx.DiGraph([("a", "b", {"cost": 2}), ("c", "a", {"cost": 1})])
+    found = ig.most_vital_arcs(graph, "a", "b", 2)
+    assert (found.value, found.blocked, found.needed) == (None, (("a", "b"), ("c", "a")), (True, False))
+
+
 def test_rules_refuse_an_unknown_tie_rule():
     with pytest.raises(ig.InputError, match="Did you mean 'semi-oracle'"):
         Rules("semi_oracle")

@@ -43,7 +43,7 @@ _COLUMNS: tuple[tuple[str, str, Callable[[Summary], str]], ...] = (
         lambda s: "/".join(number(v, ".0f") for v in (s.better, s.equal, s.worse)),
     ),
     ("Regret", "regret", lambda s: amount(s.regret)),
-    ("Stable after", "time_stability", lambda s: number(s.time_stability)),
+    ("Stability", "time_stability", lambda s: number(s.time_stability)),
     ("Proved optimal", "proved", lambda s: "-" if s.proved is None else f"{s.proved} of {s.games}"),
     ("Time", "evader", lambda s: duration(s.seconds)),
 )

@@ -8,12 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from interdiction_gym.errors import InputError, check_integer
+from interdiction_gym.errors import InputError, check_integer, suggestion
+from interdiction_gym.networks.examples import EXAMPLES
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.instance_file import load_instance
 from interdiction_gym.networks.lookup import find_instance
 from interdiction_gym.networks.setting import Setting
 from interdiction_gym.networks.suites import SUITES, Entry, open_suite
+from interdiction_gym.registry import split_spec
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,12 @@ def workload_of(instances: Any, count: int | None, seed: int) -> Workload:
         )
     if isinstance(instances, str | os.PathLike) and Path(instances).is_dir():
         return _listed(_read_folder(Path(instances)))
+    if (
+        isinstance(instances, str)
+        and not Path(instances).exists()
+        and split_spec(instances)[0] not in EXAMPLES
+    ):
+        raise InputError(f"{instances!r} is no suite, folder or file. {suggestion(instances, SUITES)}")
     several = not isinstance(instances, str) and hasattr(instances, "__iter__")
     return _listed([find_instance(each) for each in (instances if several else [instances])])
 

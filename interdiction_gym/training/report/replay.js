@@ -52,7 +52,9 @@ function drawNodes(board, replay, round, scale, radius) {
     const size = Math.min(1.2 * radius, (3 * radius) / node.name.length);
     if (size >= 6) add(board, "text", { ...text, y, "font-size": size, fill: role ? "#fff" : INK }, node.name);
     const halo = { stroke: "#fff", "stroke-width": 3, "paint-order": "stroke", "font-weight": 600 };
-    if (role) add(board, "text", { ...text, ...halo, y: y - radius - 9, "font-size": 12 }, role);
+    const left = node.at[0] < replay.width / 2; // the outer side has fewer arcs
+    const beside = { x: x + (left ? -1 : 1) * (radius + 3), y, "text-anchor": left ? "end" : "start" };
+    if (role) add(board, "text", { ...text, ...halo, ...beside, "font-size": 12 }, role);
   });
 }
 
@@ -62,7 +64,7 @@ function drawSeat(seat, replay) {
   const scale = SIZE / Math.max(replay.width, replay.height);
   const radius = replay.radius * scale;
   board.replaceChildren();
-  board.setAttribute("viewBox", `-16 -16 ${replay.width * scale + 32} ${replay.height * scale + 32}`);
+  board.setAttribute("viewBox", `-36 -8 ${replay.width * scale + 72} ${replay.height * scale + 16}`);
   board.setAttribute("aria-label", `${round.title}: ${round.score}`);
   seat.querySelector(".score").textContent = round.score;
   for (const { known, line } of replay.backdrop) {
