@@ -66,7 +66,7 @@ def _terrain(game: Game, rows: int) -> Terrain:
 
 
 def _packed(numbers: list[int]) -> NDArray[np.int64]:
-    """Three times as fast as numpy's own conversions, which shows in every step."""
+    """Twice as fast as numpy's own conversions, which shows in every step."""
     return np.frombuffer(bytearray(struct.pack(f"{len(numbers)}q", *numbers)), np.int64)
 
 

@@ -5,7 +5,12 @@ import pytest
 import interdiction_gym as ig
 from interdiction_gym.networks.suites import SUITES, open_suite, suite_file
 
-FROZEN = {}
+FROZEN = {
+    "smoke-v1": "6dd562eabd5a4718",
+    "small-v1": "01b421f341f98758",
+    "standard-v1": "459a17611d24309e",
+    "transfer-v1": "99299086ab45b01b",
+}
 
 
 @pytest.mark.parametrize("name", SUITES)
