@@ -68,6 +68,10 @@ def families(jobs: int) -> str:
     )
 
 
+def larger_sample(jobs: int) -> str:
+    return _family_table(on_families(["algorithm1", "pretrained", "rollout"], jobs, 500))
+
+
 def equal_time(jobs: int) -> str:
     beam, guided = "beam:time_limit=0.3", "guided:time_limit=0.3"
     evaluations = on_families([beam, guided], jobs, 100)
@@ -146,6 +150,7 @@ def tie_rules(jobs: int) -> str:
 
 SECTIONS: dict[str, Section] = {
     "families": families,
+    "larger-sample": larger_sample,
     "equal-time": equal_time,
     "long-search": long_search,
     "proofs": proofs,

@@ -38,7 +38,7 @@ class Beam(Planner):
         for width, candidates in self._sizes():
             level, crowded = [root], False
             while level and level[0].left > 1 and time.monotonic() < deadline:
-                ranked = self.expand(best, level, width, candidates, deadline)
+                ranked = self.expand(best, level, candidates, deadline)
                 level, crowded = survivors(ranked, width), crowded or len(ranked) > width
             if time.monotonic() >= deadline or not crowded:
                 break
@@ -51,22 +51,25 @@ class Beam(Planner):
         for doublings in range(_WIDEST.bit_length()):
             yield 2**doublings, self.candidates + 4 * max(0, doublings - 6)
 
-    def expand(
-        self, best: Incumbent, level: list[Node], width: int, candidates: int, deadline: float
-    ) -> Ranked:
-        """The next round's plans, of which ``width`` will be kept.
-
-        Of those with the same known set only the cheapest stays.
-        """
-        game, children = best.game, dict[int, tuple[float, Node]]()
-        for node in level:
-            if time.monotonic() >= deadline:
-                break
-            for route in candidate_routes(game, node.known, node.blocked, candidates, self.candidate_rule):
-                child = node.child(game, *route)
-                if child.known not in children or child.spent < children[child.known][1].spent:
-                    children[child.known] = best.consider(child), child
+    def expand(self, best: Incumbent, level: list[Node], candidates: int, deadline: float) -> Ranked:
+        """The next round's plans. Of those with the same known set only the cheapest stays."""
+        children: dict[int, tuple[float, Node]] = {}
+        for estimate, child in self.scored_children(best, level, candidates, deadline):
+            if child.known not in children or child.spent < children[child.known][1].spent:
+                children[child.known] = estimate, child
         return list(children.values())
+
+    def scored_children(
+        self, best: Incumbent, level: list[Node], candidates: int, deadline: float
+    ) -> Iterator[tuple[float, Node]]:
+        for node in level:
+            for route in candidate_routes(
+                best.game, node.known, node.blocked, candidates, self.candidate_rule
+            ):
+                if time.monotonic() >= deadline:
+                    return
+                child = node.child(best.game, *route)
+                yield best.consider(child), child
 
 
 def survivors(ranked: Ranked, width: int) -> list[Node]:

@@ -18,7 +18,7 @@ def slot_losses(decision: Decision, width: int) -> list[int]:
     beam, best = Beam(), Incumbent(game, root)
     level = survivors([(losses[first.path], first) for first in firsts], width)
     while level and level[0].left > 1:
-        ranked = beam.expand(best, level, width, beam.candidates // 2, math.inf)
+        ranked = beam.expand(best, level, beam.candidates // 2, math.inf)
         for loss, node in ranked:
             while node.parent is not None and node.parent is not root:
                 node = node.parent
