@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from interdiction_gym.networks.suites import load_suite
     from interdiction_gym.training.evaluation.results import Evaluation
     from interdiction_gym.training.evaluation.running import evaluate
-    from interdiction_gym.training.learning import train
     from interdiction_gym.training.learning.policy import GraphPolicy as GraphPolicy
+    from interdiction_gym.training.learning.train import train
 
 __version__ = "0.1.0"
 
@@ -75,7 +75,7 @@ _MODULES = {
     "play": "agents.playing",
     "save_instance": "networks.instance_file",
     "save_picture": "envs.rendering",
-    "train": "training.learning",
+    "train": "training.learning.train",
 }
 _NEED_TORCH = ("GraphPolicy", "make_sb3_vec_env")  # public too, but a star import must work without torch
 

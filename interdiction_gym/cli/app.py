@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from interdiction_gym import __version__
-from interdiction_gym.cli import evaluate, games, networks, reproduce, train
+from interdiction_gym.cli import evaluate, generate, listing, networks, play, reproduce, sweep, train
 from interdiction_gym.cli.groups import with_groups
 from interdiction_gym.cli.output import notify
 from interdiction_gym.errors import InputError, InputWarning, SolverLimitError, WorkerError, plain_interrupts
@@ -19,15 +19,15 @@ from interdiction_gym.errors import InputError, InputWarning, SolverLimitError, 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
 _COMMANDS: dict[str, Callable[..., None]] = {
-    "play": games.play,
+    "play": play.play,
     "evaluate": evaluate.evaluate,
     "train": train.train,
-    "sweep": train.sweep,
-    "generate": games.generate,
+    "sweep": sweep.sweep,
+    "generate": generate.generate,
     "inspect": networks.inspect,
     "vital": networks.vital,
     "reproduce": reproduce.reproduce,
-    "list": games.list_names,
+    "list": listing.list_names,
 }
 for _name, _command in _COMMANDS.items():
     app.command(_name)(with_groups(_command))

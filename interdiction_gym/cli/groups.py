@@ -29,7 +29,8 @@ class Flags:
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Typer reads flags from a signature alone, so this writes each group's fields into it."""
-    parameters, groups = [], {}
+    parameters: list[inspect.Parameter] = []
+    groups: dict[str, Any] = {}
     for name, parameter in inspect.signature(command).parameters.items():
         if inspect.isclass(parameter.annotation) and issubclass(parameter.annotation, Flags):
             groups[name] = parameter.annotation

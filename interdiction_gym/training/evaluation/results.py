@@ -116,7 +116,8 @@ class Evaluation:
         content = read_json(path, "results", FORMAT)
         try:
             stored = {name: content[name] for name in cls.__dataclass_fields__}
-            loaded = cls(**stored | {"games": [Result(**game) for game in content["games"]]})
+            stored["games"] = [Result(**game) for game in content["games"]]
+            loaded = cls(**stored)
             if loaded.losses != content["losses"] or len(loaded.summaries) != len(content["summaries"]):
                 raise ValueError("its losses are not those of its games")
         except (LookupError, TypeError, ValueError) as error:

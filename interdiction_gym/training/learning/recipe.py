@@ -67,7 +67,7 @@ class Recipe:
 
     def __post_init__(self) -> None:
         for name in ("steps", "imitation_steps", "teacher_width", "seed"):
-            check_integer(name, getattr(self, name), 0, 2**63)
+            check_integer(name, getattr(self, name), 0)
         for name in ("interval", "validation_games"):
             check_integer(name, getattr(self, name), 1, 100_000)
         check_number("imitation_rate", self.imitation_rate, 0, 1, above=True)

@@ -9,8 +9,8 @@ from typing import Any
 from interdiction_gym.errors import InputError
 from interdiction_gym.extras import require_train_extra
 from interdiction_gym.processes.workers import Workers
-from interdiction_gym.training.learning import train
-from interdiction_gym.training.learning.runs import settle_recipe
+from interdiction_gym.training.learning.starting import settle_recipe
+from interdiction_gym.training.learning.train import train
 from interdiction_gym.training.run_file import read_run
 
 

@@ -1,4 +1,4 @@
-"""``interdict play``, ``generate`` and ``list``."""
+"""``interdict play``."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,10 +7,8 @@ from typer import Argument, Option
 
 from interdiction_gym.cli.groups import Drawing, Reading
 from interdiction_gym.cli.options import Json, Overwrite, Seed, Solver, TieRule, TimeLimit
-from interdiction_gym.cli.output import notify, print_json, print_table, progress_bar, say
-from interdiction_gym.errors import InputError, check_integer
-from interdiction_gym.files import check_writable
-from interdiction_gym.registry import EVADERS, GENERATORS, INTERDICTORS, Registry
+from interdiction_gym.cli.output import notify, print_json, print_table, say
+from interdiction_gym.errors import InputError
 
 
 def play(
@@ -78,54 +76,3 @@ def play(
     if record["regret"] is not None:
         regret, stability = record["regret"], record["time_stability"]
         say(f"The interdictor's regret is {regret:.12g}, and his time stability is {stability} rounds.")
-
-
-def generate(
-    drawing: Drawing,
-    reading: Reading,
-    out: Annotated[Path, Option(metavar="DIR", help="The folder for the instance files.")],
-    count: Annotated[int, Option(help="How many.")] = 10,
-    seed: Seed = 0,
-    overwrite: Overwrite = False,
-    json: Json = False,
-) -> None:
-    """Write instance files: the ones that evaluate draws with the same flags."""
-    from interdiction_gym.networks.instance_file import save_instance
-
-    check_integer("count", count, 1, 10**6)
-    setting, digits = drawing.setting(reading), max(4, len(str(count - 1)))
-    stem = setting._stream_name("test", seed)
-    files = [out / f"{stem}-{index:0{digits}d}.json" for index in range(count)]
-    for file in files:
-        check_writable(file, overwrite)
-    with progress_bar("Instances") as progress:
-        for index, file in enumerate(files):
-            save_instance(setting.instance("test", seed, index), file, overwrite=overwrite)
-            progress(index + 1, count)
-    if json:
-        print_json({"out": str(out), "files": [file.name for file in files]})
-    else:
-        say(f"Wrote {count} instances to {out}.")
-
-
-def _summary(registry: Registry, name: str) -> str:
-    try:
-        return registry.summary(name)
-    except InputError as error:  # one broken plug-in must not hide the rest
-        return f"Cannot be loaded: {error}"
-
-
-def list_names(json: Json = False) -> None:
-    """List the generators, evaders, interdictors, suites and examples."""
-    from interdiction_gym.networks.examples import EXAMPLE_SUMMARIES
-    from interdiction_gym.networks.suites import SUITES
-
-    listing = {
-        f"{registry.kind}s": {name: _summary(registry, name) for name in registry.names()}
-        for registry in (GENERATORS, EVADERS, INTERDICTORS)
-    } | {"suites": SUITES, "examples": EXAMPLE_SUMMARIES}
-    if json:
-        print_json(listing)
-        return
-    for kind, entries in listing.items():
-        say("\n".join([kind.capitalize(), *(f"  {name:<12} {text}" for name, text in entries.items()), ""]))
