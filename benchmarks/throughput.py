@@ -104,7 +104,7 @@ def training(_: int) -> str:
     }
     with tempfile.TemporaryDirectory() as folder, _stopwatches(**watched) as spent:
         _, total = timed(
-            ig.train, Path(folder) / "run", generator="layered", imitation_steps=5000, steps=5000
+            lambda: ig.train(Path(folder) / "run", generator="layered", imitation_steps=5000, steps=5000)
         )
     parts = {
         "Imitation: the planner's labels": spent["planner"],
