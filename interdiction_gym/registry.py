@@ -79,6 +79,9 @@ class Registry:
     def __contains__(self, name: object) -> bool:
         return name in self._built_in or name in self.names()
 
+    def is_built_in(self, spec: object) -> bool:
+        return isinstance(spec, str) and split_spec(spec)[0] in self._built_in
+
     def summary(self, name: str) -> str:
         """The first line of its docstring."""
         return (inspect.getdoc(self.find(name)[0]) or "").partition("\n")[0]

@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from interdiction_gym.agents.players import Spec, make_evader, make_interdictor
+from interdiction_gym.agents.players import Spec, make_evader, make_interdictor, run_folder
 from interdiction_gym.agents.playing import play_game
 from interdiction_gym.errors import plain_interrupts
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.rules import Rules
 from interdiction_gym.networks.examples import example
+from interdiction_gym.registry import EVADERS
 from interdiction_gym.seeds import stream
 from interdiction_gym.training.evaluation.workloads import Workload
 
@@ -51,12 +52,18 @@ class Referee:
         for interdictor in self.interdictors.values():
             make_interdictor(interdictor)
 
+    def _warm_up(self) -> None:
+        """So that loading kernels and weights counts towards no game's time. Users' code is left out."""
+        self.check_players()
+        for evader in self.evaders.values():
+            if EVADERS.is_built_in(evader) or run_folder(EVADERS, evader):
+                play_game(Game(example("example1"), Rules(solver=self.rules.solver)), evader)
+        self._warm = True
+
     def __call__(self, index: int) -> list[Result]:
         with plain_interrupts():
-            if not self._warm:  # so that loading code and weights counts towards no game's time
-                self.check_players()
-                play_game(Game(example("example1"), Rules(solver=self.rules.solver)), "greedy")
-                self._warm = True
+            if not self._warm:
+                self._warm_up()
             measuring = Game(self.workload.instance(index), self.rules)
             return [
                 self._play(index, measuring, evader, interdictor)
