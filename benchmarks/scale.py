@@ -37,7 +37,7 @@ def _grid_file(folder: Path, nodes: int) -> tuple[str, int, int]:
 
 
 def large_networks(_: int) -> str:
-    city = road_network("Philadelphia"), 12145, 10730
+    city = road_network("Philadelphia"), 7337, 3430
     runs = {
         f"Philadelphia, `{name}`": in_fresh_process(load_and_play, *city, name)
         for name in ("greedy", "algorithm1", "pretrained")

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from statistics import geometric_mean
+from functools import partial
+from statistics import geometric_mean, mean
 
 import interdiction_gym as ig
 from benchmarks import textbook
@@ -63,29 +64,28 @@ def single_solves(_: int) -> str:
     )
 
 
+def _textbook_seconds(instance: ig.Instance, workers: int) -> float:
+    rounds, seconds = timed(textbook.greedy_game, instance, partial(textbook.by_cpsat, workers=workers))
+    if any(value != _our_value(instance, known, "auto")[0] for known, value in rounds):
+        raise RuntimeError(f"The solvers disagree on {instance.name}.")
+    return seconds
+
+
 def whole_games(_: int) -> str:
     _warm_up()
     rows = []
     for family in ("layered", "uniform"):
         for budget in (3, 5):
-            instances = [ig.Setting(family, budget=budget).instance("test", 0, index) for index in range(15)]
-            ours = sum(timed(ig.play, instance)[1] for instance in instances)
-            theirs = 0.0
-            for instance in instances:
-                rounds, seconds = timed(textbook.greedy_game, instance, textbook.by_cpsat)
-                theirs += seconds
-                if any(value != _our_value(instance, known, "auto")[0] for known, value in rounds):
-                    raise RuntimeError(f"The solvers disagree on {instance.name}.")
-            each = 1000 / len(instances)
-            rows.append(
-                [
-                    f"{family}, budget {budget}",
-                    f"{ours * each:.2f} ms",
-                    f"{theirs * each:.0f} ms",
-                    f"{theirs / ours:.0f}",
-                ]
-            )
-    return table(["Greedy game", "`ig.play`", "Textbook CP-SAT", "Ratio"], rows)
+            instances = [ig.Setting(family, budget=budget).instance("test", 0, index) for index in range(30)]
+            ours = mean(timed(ig.play, instance)[1] for instance in instances)
+            theirs = [mean(_textbook_seconds(each, workers) for each in instances) for workers in (1, 0)]
+            cells = [
+                cell for seconds in theirs for cell in (f"{1e3 * seconds:.0f} ms", f"{seconds / ours:.0f}")
+            ]
+            rows.append([f"{family}, budget {budget}", f"{1e3 * ours:.2f} ms", *cells])
+    return table(
+        ["Greedy game", "`ig.play`", "Textbook CP-SAT", "Ratio", "With its default workers", "Ratio"], rows
+    )
 
 
 def hard_solves(_: int) -> str:

@@ -26,7 +26,8 @@ def _known_graph(instance: Instance, known: Sequence[int]) -> tuple[list[tuple[i
     return arcs, len(number), sum(cost for _, _, cost in arcs) + 1
 
 
-def by_cpsat(instance: Instance, known: Sequence[int]) -> tuple[float, list[int]]:
+def by_cpsat(instance: Instance, known: Sequence[int], workers: int = 1) -> tuple[float, list[int]]:
+    """With ``workers`` 0, CP-SAT takes its default of one for each core."""
     arcs, nodes, big = _known_graph(instance, known)
     model = cp_model.CpModel()
     distance = [model.new_int_var(0, big if node else 0, "") for node in range(nodes)]
@@ -36,7 +37,7 @@ def by_cpsat(instance: Instance, known: Sequence[int]) -> tuple[float, list[int]
     model.add(sum(blocks) == min(instance.budget, len(arcs)))
     model.maximize(distance[1])
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
+    solver.parameters.num_workers = workers
     solver.parameters.catch_sigint_signal = False
     if solver.solve(model) != cp_model.OPTIMAL:
         raise RuntimeError("CP-SAT did not solve the dual model.")

@@ -1,5 +1,6 @@
 """Generators, evaders and interdictors by name. Nothing heavy is imported until a name is used."""
 
+import functools
 import hashlib
 import importlib
 import inspect
@@ -79,6 +80,10 @@ class Registry:
     def __contains__(self, name: object) -> bool:
         return name in self._built_in or name in self.names()
 
+    def plain_built_in(self, name: str) -> Any:
+        """What a built-in's bare name stands for, or None for any other text."""
+        return _imported(self._built_in[name]) if name in self._built_in else None
+
     def is_built_in(self, spec: object) -> bool:
         return isinstance(spec, str) and split_spec(spec)[0] in self._built_in
 
@@ -91,8 +96,7 @@ class Registry:
         name, params = split_spec(spec)
         _inherit()
         if name in self._built_in:
-            module, attribute = self._built_in[name].split(":")
-            return getattr(importlib.import_module(module), attribute), params
+            return self.plain_built_in(name), params
         if name in self._entries:
             return self._unpack(name), params
         place, _, attribute = name.rpartition(":")
@@ -146,6 +150,12 @@ GENERATORS, EVADERS, INTERDICTORS = Registry("generator"), Registry("evader"), R
 register_generator, register_evader = GENERATORS.register, EVADERS.register
 register_interdictor = INTERDICTORS.register
 _REGISTRIES = {registry.kind: registry for registry in (GENERATORS, EVADERS, INTERDICTORS)}
+
+
+@functools.cache
+def _imported(path: str) -> Any:
+    module, attribute = path.split(":")
+    return getattr(importlib.import_module(module), attribute)
 
 
 def split_spec(spec: str) -> tuple[str, dict[str, Any]]:

@@ -54,11 +54,13 @@ def run_folder(registry: Registry, spec: Spec) -> Path | None:
 
 
 def _make(registry: Registry, role: str, spec: Spec) -> Any:
+    player: Any
+    if isinstance(spec, str) and (player := registry.plain_built_in(spec)) is not None:
+        return player() if inspect.isclass(player) else player  # the checks below cost as much as a round
     if (folder := run_folder(registry, spec)) is not None:
         from interdiction_gym.agents.learned import load_scorer, player_of
 
         return player_of(load_scorer(folder, role))
-    player: Any
     player, params = registry.find(spec) if isinstance(spec, str) else (spec, {})
     if not callable(player):
         raise InputError(f"The {role} {spec!r} is not callable. Give a name, a function or a class.")

@@ -94,8 +94,9 @@ class Table:
     def mask(self, seat: str) -> np.ndarray:
         if seat == INTERDICTOR:
             return self.blocking.mask() if self.blocking else np.zeros(self.known_rows, np.int8)
-        legal = len(self.decision.routes) if self.decision else 0
-        return (np.arange(self.options.interface.candidates) < legal).astype(np.int8)
+        mask = np.zeros(self.options.interface.candidates, np.int8)
+        mask[: len(self.decision.routes) if self.decision else 0] = 1
+        return mask
 
     def observe(self, seat: str) -> Observation:
         """Valid out of turn too, with an empty mask."""

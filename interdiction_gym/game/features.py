@@ -195,6 +195,9 @@ def _describe_response(terrain: Terrain, lists: Lists, focus: _Focus, slot: int,
 def _describe_arcs(terrain: Terrain, focus: _Focus, arcs: Ints, out: Floats) -> None:
     graph, near, scale = terrain.graph, focus.graph, terrain.scale
     least, ahead = graph.from_source[graph.target], routes_to_target(near, focus.blocked).to_target
+    known_costs = near.cost.copy()
+    for row in range(len(arcs)):
+        known_costs[row] = INFINITE if focus.unknown[row] else near.cost[row]
     for row, arc in enumerate(arcs):
         cost, features = float(graph.cost[arc]), out[row]
         before, after = graph.from_source[graph.tail[arc]], terrain.to_target[graph.head[arc]]
@@ -206,9 +209,9 @@ def _describe_arcs(terrain: Terrain, focus: _Focus, arcs: Ints, out: Floats) -> 
         features[9] = min((before + cost + after - least) / scale, _FAR)
         extra = (cost + onward - min(ahead[near.tail[row]], onward + cost)) / scale
         features[10] = min(extra, _FAR) if onward < INFINITE else _FAR
-        cheaper = 0
-        for other in range(len(arcs)):
-            cheaper += (near.cost[other] < near.cost[row]) & ~focus.unknown[other]
+        cheaper, own = 0, near.cost[row]
+        for other in range(len(known_costs)):
+            cheaper += known_costs[other] < own
         features[11] = min(cheaper / max(terrain.budget, 1), _FAR) / 2
 
 

@@ -44,10 +44,10 @@ def revealing(known: int, arcs: Iterable[int]) -> int:
 
 
 def _routes(packed: Ints) -> list[Route]:
-    numbers, routes, at = packed.tolist(), [], 0
+    numbers, routes, at = tuple(packed.tolist()), [], 0
     while at < len(numbers):
         end = at + 2 + numbers[at + 1]
-        routes.append(Route(numbers[at], tuple(numbers[at + 2 : end])))
+        routes.append(Route(numbers[at], numbers[at + 2 : end]))
         at = end
     return routes
 

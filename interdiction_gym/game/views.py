@@ -14,7 +14,7 @@ from interdiction_gym.limits import MAX_CANDIDATES
 from interdiction_gym.networks.instance import Instance
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(slots=True, repr=False, eq=False)
 class _View:
     # The package's own agents work on these two, in ticks and bit sets. They are not public.
     _game: Game
@@ -41,7 +41,7 @@ class _View:
         return self._random()
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(slots=True, repr=False, eq=False)
 class Position(_View):
     """The interdictor's move. A fair one reads only the ``known`` arcs of ``instance``."""
 
@@ -59,7 +59,7 @@ class Position(_View):
         return self._game.respond(self._known).blocked
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(slots=True, repr=False, eq=False)
 class Turn(_View):
     """The evader's move."""
 
