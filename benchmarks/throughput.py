@@ -103,7 +103,7 @@ def training(_: int) -> str:
         "validation": (validation.Validation, "score"),
     }
     with tempfile.TemporaryDirectory() as folder, _stopwatches(**watched) as spent:
-        _, total = timed(
+        _run, total = timed(
             lambda: ig.train(Path(folder) / "run", generator="layered", imitation_steps=5000, steps=5000)
         )
     parts = {

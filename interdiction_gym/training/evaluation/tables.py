@@ -14,7 +14,7 @@ class TextTable(NamedTuple):
 
 
 def number(value: float | None, style: str = ".1f") -> str:
-    return "-" if value is None else format(value, style)
+    return "-" if value is None else format(value, f"z{style}")
 
 
 def amount(value: float | None) -> str:
@@ -23,7 +23,7 @@ def amount(value: float | None) -> str:
 
 
 def interval(summary: Summary) -> str:
-    return "-" if summary.saving_low is None else f"{summary.saving_low:.1f} to {summary.saving_high:.1f}"
+    return "-" if summary.saving_low is None else f"{summary.saving_low:z.1f} to {summary.saving_high:z.1f}"
 
 
 def duration(seconds: float | None) -> str:

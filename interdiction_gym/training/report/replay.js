@@ -39,12 +39,12 @@ function drawArc(board, arc, status, stroke, scale, radius) {
   }
 }
 
-function drawNodes(board, replay, round, scale, radius) {
+function drawNodes(board, replay, round, scale, radius, wanted) {
   const inPlay = new Set(replay.arcs.flatMap((arc, i) => (round.status[i] === "u" ? [] : [arc.tail, arc.head])));
   const crowded = replay.backdrop.length > 0 || replay.nodes.length > 120;
   replay.nodes.forEach((node, index) => {
     const role = { [replay.source]: "source", [replay.target]: "target" }[index];
-    if (crowded && !role && !inPlay.has(index)) return;
+    if (!wanted(index) || (crowded && !role && !inPlay.has(index))) return;
     const [x, y] = node.at.map((value) => value * scale);
     const dot = add(board, "circle", { cx: x, cy: y, r: radius, fill: role ? INK : "#fff", stroke: "#888" });
     add(dot, "title", {}, node.name);
@@ -71,14 +71,17 @@ function drawSeat(seat, replay) {
     const points = line.map((point) => point.map((value) => value * scale)).join(" ");
     add(board, "polyline", { points, ...look(replay.statuses[known ? "known" : "unknown"]) });
   }
+  const visited = new Set(replay.arcs.flatMap((arc, i) => (round.status[i] === "w" ? [arc.tail, arc.head] : [])));
   for (const [status, stroke] of Object.entries(replay.statuses)) {
+    // The path lies over the nodes that it only passes, so that it does not seem to visit them.
+    if (status === "walked") drawNodes(board, replay, round, scale, radius, (node) => !visited.has(node));
     replay.arcs.forEach((arc, index) => {
       if (round.status[index] !== status[0]) return;
       if (round.revealed.includes(arc.id)) drawArc(board, arc, "revealed", replay.revealed, scale, radius);
       drawArc(board, arc, status, stroke, scale, radius);
     });
   }
-  drawNodes(board, replay, round, scale, radius);
+  drawNodes(board, replay, round, scale, radius, (node) => visited.has(node));
 }
 
 function draw() {
