@@ -53,7 +53,7 @@ def _wander(
 
 
 def steps(_: int) -> str:
-    rows, count = [], 4000
+    rows, count = [], 20_000
     for mode in ("path", "arc"):
         for look_ahead in (False, True):
             env = gymnasium.make("interdiction/Evader-v0", action_mode=mode, look_ahead=look_ahead).unwrapped

@@ -153,7 +153,7 @@ def _describe_candidate(
             new, new_cost = new + 1, new_cost + terrain.graph.cost[arc]
         if focus.row[arc] >= 0:
             capacity[focus.row[arc]] = terrain.budget + 3 if terrain.protected[arc] else 1
-    spare = terrain.budget - _raise_flow(terrain, focus, capacity, flow, cut)
+    spare = terrain.budget - (_raise_flow(terrain, focus, capacity, flow, cut) if new else cut)
     _close(focus, _listed(lists, as_int(0)), as_bool(True), as_bool(False))
     _close(focus, path, as_bool(False), as_bool(True))
     out[0], out[1], out[2] = lists.costs[0, slot], math.log1p(len(path)), math.log1p(new)
@@ -180,8 +180,30 @@ def _describe_response(terrain: Terrain, lists: Lists, focus: _Focus, slot: int,
     out[3], out[4], out[5], out[6] = new == 0, len(reply) == 0, kept / max(len(blocked), 1), math.log1p(fresh)
     known_cost = _known_cost(terrain, lists, focus, path, blocked)
     out[7], out[8] = _bounded(known_cost), known_cost < _FAR
-    _close(focus, blocked, as_bool(True), as_bool(False))
-    _close(focus, reply, as_bool(False), as_bool(True))
+
+
+@inner_kernel
+def _same_response(lists: Lists, slot: int, other: int) -> bool:
+    for offset in (2 + lists.candidates, 2 + 2 * lists.candidates):
+        first, second = _listed(lists, offset + slot), _listed(lists, offset + other)
+        if len(first) != len(second):
+            return False
+        for step in range(len(first)):
+            if first[step] != second[step]:
+                return False
+    return True
+
+
+@inner_kernel
+def _describe_detours(terrain: Terrain, lists: Lists, focus: _Focus, slot: int, table: Floats) -> None:
+    """These depend on his response alone, which many candidates share."""
+    out = table[slot][_FIRST_LOOK_AHEAD:]
+    for other in range(slot):
+        if _same_response(lists, slot, other):
+            out[9], out[10] = table[other, _FIRST_LOOK_AHEAD + 9], table[other, _FIRST_LOOK_AHEAD + 10]
+            return
+    _close(focus, _listed(lists, 2 + lists.candidates + slot), as_bool(True), as_bool(False))
+    _close(focus, _listed(lists, 2 + 2 * lists.candidates + slot), as_bool(False), as_bool(True))
     out[9] = out[10] = _bounded(_extra_cost(terrain, lists, focus))
     if out[9] < _FAR:
         node = focus.graph.source
@@ -255,4 +277,5 @@ def describe(
         _describe_candidate(terrain, lists, focus, slot, cut, candidates_out[slot])
         if len(lists.costs) == 2:
             _describe_response(terrain, lists, focus, slot, candidates_out[slot][_FIRST_LOOK_AHEAD:])
+            _describe_detours(terrain, lists, focus, slot, candidates_out)
     return cut, _bounded(_known_cost(terrain, lists, focus, arcs[:0], _listed(lists, as_int(0))))

@@ -47,7 +47,7 @@ def _routes(packed: Ints) -> list[Route]:
     numbers, routes, at = tuple(packed.tolist()), [], 0
     while at < len(numbers):
         end = at + 2 + numbers[at + 1]
-        routes.append(Route(numbers[at], numbers[at + 2 : end]))
+        routes.append(tuple.__new__(Route, (numbers[at], numbers[at + 2 : end])))  # half the time of Route()
         at = end
     return routes
 

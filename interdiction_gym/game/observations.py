@@ -1,8 +1,10 @@
 """The evader's observation: the arcs that matter, and what each slot would do."""
 
+import functools
 import math
+import operator
 import struct
-from itertools import accumulate, chain
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -108,7 +110,7 @@ class Observer:
             lists += [response.blocked for response in responses] + [response.path for response in responses]
             costs.append([response.cost for response in responses])
         start = list(accumulate(map(len, lists), initial=0))
-        numbers = _packed([*start, *chain.from_iterable(lists)])
+        numbers = _packed(functools.reduce(operator.iconcat, lists, start.copy()))
         scaled = _bounded((np.array(costs, float) - float(shortest)) / self.scale)
         return Lists(
             numbers[len(start) :], numbers[: len(start)], len(routes), scaled, min(shortest, INFINITE // 2)

@@ -162,3 +162,7 @@ def test_a_sweep_on_dask_trains_what_single_runs_train(run, interdict, tmp_path,
     assert same_weights(run, tmp_path / "sweep" / "seed-0") and not same_weights(
         run, tmp_path / "sweep" / "seed-1"
     )
+
+
+def test_the_planners_labels_from_dask_give_the_same_weights(run, tmp_path, dask_cluster):  # noqa: F811
+    assert same_weights(run, ig.train(tmp_path / "run", scheduler=dask_cluster.scheduler_address, **BOTH))

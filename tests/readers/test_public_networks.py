@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from interdiction_gym.errors import InputError
-from interdiction_gym.networks.readers import ReadOptions, list_columns, read_network
+from interdiction_gym.networks.readers import ReadOptions, read_network
 
 
 def shortest(network, source, target):
@@ -52,4 +52,5 @@ def test_graphml_agrees_with_networkx(real_networks):
 
 
 def test_columns_are_listed_when_none_is_recognised(real_networks):
-    assert list_columns(real_networks / "SiouxFalls_net.csv")[:4] == ("LINK", "A", "B", "a0")
+    with pytest.raises(InputError, match="LINK, A, B, a0"):
+        read_network(real_networks / "SiouxFalls_net.csv")

@@ -2,7 +2,7 @@ import pytest
 from reader_samples import arcs_of, read, table
 
 from interdiction_gym.errors import InputError, InputWarning
-from interdiction_gym.networks.readers import ReadOptions, list_columns, load_network
+from interdiction_gym.networks.readers import ReadOptions, load_network
 
 CLEAN = [(1, 2, 1250.5), (2, 3, 4.0)]
 
@@ -185,4 +185,5 @@ def test_names_are_kept_apart_or_merged_as_their_owner_means(tmp_path):
 
 def test_columns_are_listed_when_the_cost_is_ambiguous(tmp_path):
     (tmp_path / "roads.csv").write_text("Title\nu,v,time,length\n1,2,3,4\n")
-    assert list_columns(tmp_path / "roads.csv") == ("u", "v", "time", "length")
+    with pytest.raises(InputError, match="u, v, time, length"):
+        load_network(tmp_path / "roads.csv")

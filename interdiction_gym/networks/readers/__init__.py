@@ -6,6 +6,6 @@
 
 from interdiction_gym.networks.readers.graphs import from_networkx
 from interdiction_gym.networks.readers.options import ReadOptions
-from interdiction_gym.networks.readers.reading import Reading, list_columns, load_network, read_network
+from interdiction_gym.networks.readers.reading import Reading, load_network, read_network
 
-__all__ = ["ReadOptions", "Reading", "from_networkx", "list_columns", "load_network", "read_network"]
+__all__ = ["ReadOptions", "Reading", "from_networkx", "load_network", "read_network"]

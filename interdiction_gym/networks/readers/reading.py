@@ -66,13 +66,6 @@ def read_network(path: StrPath, options: ReadOptions = DEFAULTS) -> Reading:
     return Reading(network, format_name, links.columns, cost_column, notices)
 
 
-def list_columns(path: StrPath, options: ReadOptions = DEFAULTS) -> tuple[str, ...]:
-    """A table's columns or a graph's edge attributes, even if it is unclear which is the cost."""
-    check_options(options)
-    with naming(path):
-        return formats.parse(read_text(path, options.encoding).content, Path(path), options)[1].columns
-
-
 def load_network(source: Any, options: ReadOptions = DEFAULTS) -> Network:
     """The network in a file or a networkx graph. A Network is returned as it is.
 
