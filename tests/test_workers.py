@@ -10,9 +10,9 @@ import pytest
 from dask_cluster import dask_cluster  # noqa: F401
 
 from interdiction_gym import registry
-from interdiction_gym.errors import InputError
+from interdiction_gym.errors import InputError, WorkerError
 from interdiction_gym.processes import cluster_pool
-from interdiction_gym.processes.workers import WorkerError, Workers, usable_cores
+from interdiction_gym.processes.workers import Workers, usable_cores
 
 psutil = pytest.importorskip("psutil")
 

@@ -28,12 +28,12 @@ Spec = str | os.PathLike[str] | Callable[..., Any]
 
 def make_evader(spec: Spec) -> Evader:
     """An evader for one game. Raises InputError for an unknown name or parameter."""
-    return _make(EVADERS, "evader", spec)
+    return _make(EVADERS, spec)
 
 
 def make_interdictor(spec: Spec) -> Interdictor:
     """An interdictor for one game. Raises InputError for an unknown name or parameter."""
-    return _make(INTERDICTORS, "interdictor", spec)
+    return _make(INTERDICTORS, spec)
 
 
 def spec_name(spec: Spec) -> str:
@@ -53,7 +53,8 @@ def run_folder(registry: Registry, spec: Spec) -> Path | None:
     return Path(spec) if spec and (looks_like_folder or Path(spec).is_dir()) else None
 
 
-def _make(registry: Registry, role: str, spec: Spec) -> Any:
+def _make(registry: Registry, spec: Spec) -> Any:
+    role = registry.kind
     player: Any
     if isinstance(spec, str) and (player := registry.plain_built_in(spec)) is not None:
         return player() if inspect.isclass(player) else player  # the checks below cost as much as a round

@@ -6,7 +6,7 @@ from interdiction_gym.agents.players import Spec
 from interdiction_gym.envs.options import Options
 from interdiction_gym.envs.rendering import RENDER_FPS, RENDER_MODES, Renderer
 from interdiction_gym.envs.table import Table
-from interdiction_gym.errors import InputError, check_choice
+from interdiction_gym.errors import InputError
 from interdiction_gym.game.episode import Episode
 
 METADATA = {"render_modes": list(RENDER_MODES), "render_fps": RENDER_FPS}
@@ -16,8 +16,6 @@ class Adapter:
     render_mode: str | None
 
     def _set_up(self, render_mode: str | None, arguments: dict[str, Any]) -> None:
-        if render_mode is not None:
-            check_choice("render mode", render_mode, RENDER_MODES)
         self.render_mode = render_mode
         self._renderer = None if render_mode is None else Renderer(render_mode)
         self._table = Table(Options.parse(arguments))

@@ -9,12 +9,8 @@ import numpy as np
 from stable_baselines3.common.vec_env import VecEnv
 
 from interdiction_gym.envs.evader_env import EvaderEnv
-from interdiction_gym.envs.shards import Shards
+from interdiction_gym.envs.shards import Shards, reset_one
 from interdiction_gym.game.observations import Observation
-
-
-def _reset(env: Any, arguments: tuple[int | None, Any]) -> tuple[Observation, dict[str, Any]]:
-    return env.reset(seed=arguments[0], options=arguments[1])
 
 
 def _step(
@@ -42,7 +38,7 @@ class ShardedVecEnv(VecEnv):
 
     def reset(self) -> Any:
         observations, self.reset_infos = self._shards.apply(
-            _reset, list(zip(self._seeds, self._options, strict=True))
+            reset_one, list(zip(self._seeds, self._options, strict=True))
         )
         self._reset_seeds()
         self._reset_options()

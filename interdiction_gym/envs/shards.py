@@ -20,6 +20,11 @@ from interdiction_gym.processes.workers import usable_cores
 Operation = Callable[[Any, Any], tuple[Observation | None, Any]]
 
 
+def reset_one(env: Any, arguments: tuple[int | None, Any]) -> tuple[Observation, dict[str, Any]]:
+    """The operation that resets with (seed, options)."""
+    return env.reset(seed=arguments[0], options=arguments[1])
+
+
 class Batch(NamedTuple):
     observations: Observation  # stacked; empty if the operation returns none
     results: list[Any]

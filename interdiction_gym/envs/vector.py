@@ -8,13 +8,9 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
 from interdiction_gym.envs.evader_env import EvaderEnv
-from interdiction_gym.envs.shards import Shards
+from interdiction_gym.envs.shards import Shards, reset_one
 from interdiction_gym.errors import InputError
 from interdiction_gym.game.observations import Observation
-
-
-def _reset(env: EvaderEnv, arguments: tuple[int | None, Any]) -> tuple[Observation, dict[str, Any]]:
-    return env.reset(seed=arguments[0], options=arguments[1])
 
 
 def _step(env: EvaderEnv, action: int) -> tuple[Observation, tuple[float, bool, dict[str, Any]]]:
@@ -49,7 +45,7 @@ class EvaderVectorEnv(VectorEnv):
             )
         if seed is None or isinstance(seed, int):
             seed = [None if seed is None else seed + index for index in range(self.num_envs)]
-        observations, infos = self._shards.apply(_reset, [(own, options) for own in seed])
+        observations, infos = self._shards.apply(reset_one, [(own, options) for own in seed])
         return observations, self._stacked(infos)
 
     def step(self, actions: Any) -> tuple[Any, Any, Any, Any, dict[str, Any]]:

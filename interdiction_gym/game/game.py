@@ -103,17 +103,19 @@ class Game:
         return self.board._replace(observed=self.graph.cost, tie_rule=CHEAPEST), everything
 
     @cached_property
-    def oracle(self) -> vital.Outcome:
-        """The move of an interdictor who knows every arc and its true cost."""
-        return self._solve(*self._full_information())
+    def _quick_oracle(self) -> vital.Outcome:
+        board, everything = self._full_information()
+        return vital.brief_search(board, self.bit_string(everything))
 
     def oracle_is_quick(self) -> bool:
         """Whether ``oracle`` is found with a small, fixed effort."""
-        if "oracle" not in self.__dict__:
-            board, everything = self._full_information()
-            if (outcome := vital.brief_search(board, self.bit_string(everything))).finished:
-                self.__dict__["oracle"] = outcome
-        return "oracle" in self.__dict__
+        return "oracle" in self.__dict__ or self._quick_oracle.finished
+
+    @cached_property
+    def oracle(self) -> vital.Outcome:
+        """The move of an interdictor who knows every arc and its true cost."""
+        tried = self.__dict__.get("_quick_oracle")
+        return tried if tried and tried.finished else self._solve(*self._full_information())
 
     def shortest(self, avoid: Sequence[int]) -> Route:
         """INFINITE and no arcs if every path has one of these arcs."""

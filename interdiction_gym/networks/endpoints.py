@@ -4,14 +4,11 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from interdiction_gym.networks.instance import SeparableError
 from interdiction_gym.networks.network import Network
 from interdiction_gym.networks.ticks import Unit
-from interdiction_gym.solvers.graph import INFINITE, build_graph, distances_from
-
-Ints = NDArray[np.int64]
+from interdiction_gym.solvers.graph import INFINITE, Ints, build_graph, distances_from
 
 _SMALL = 100  # up to this many nodes, Floyd-Warshall is quicker than a search from each
 _FEW_SOURCES = 8  # stand for all nodes in a larger graph that is used once

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.solvers.graph import INFINITE, Graph, new_labels, search, trace
+from interdiction_gym.solvers.graph import INFINITE, Graph
+from interdiction_gym.solvers.paths import shortest_path
 
 PATHS = 5
 
@@ -19,12 +20,10 @@ def draw_known(graph: Graph, rng: np.random.Generator) -> tuple[int, ...]:
     cost = graph.cost // (2 * nodes**2 * int(graph.cost.max()) // INFINITE + 1)
     penalty = (nodes - 1) * int(cost.max()) + 1
     unguided = graph._replace(from_source=np.zeros(nodes, np.int64))
-    labels, none_closed, path = new_labels(graph), np.zeros(arcs, bool), np.empty(nodes, np.int64)
     known: set[int] = set()
     for penalised in rng.random((PATHS, arcs)) < 0.5:
         modified = unguided._replace(cost=cost + penalty * penalised)
-        search(modified, none_closed, graph.source, INFINITE, labels)
-        known.update(path[: trace(modified, labels, graph.source, path, 0)].tolist())
+        known.update(shortest_path(modified, np.empty(0, np.int64))[1].tolist())
     return tuple(sorted(known))
 
 

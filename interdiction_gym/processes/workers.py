@@ -6,9 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
-from interdiction_gym.errors import InputError, WorkerError, check_integer
-
-__all__ = ["Pool", "WorkerError", "Workers"]
+from interdiction_gym.errors import InputError, check_integer
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

@@ -3,8 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Number
+from typing import NamedTuple
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _LATEX = str.maketrans(
@@ -23,6 +24,12 @@ _LATEX = str.maketrans(
         "*": "{*}",
     }
 )
+
+
+class TextTable(NamedTuple):
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
 
 
 def csv_text(header: Iterable[object], rows: Iterable[Iterable[object]]) -> str:

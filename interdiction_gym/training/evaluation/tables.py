@@ -1,16 +1,10 @@
 """An evaluation as tables of text, for the terminal and for pages."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
 
 from interdiction_gym.training.evaluation.results import ALL, Evaluation
 from interdiction_gym.training.evaluation.summaries import Summary
-
-
-class TextTable(NamedTuple):
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
+from interdiction_gym.training.text import TextTable
 
 
 def number(value: float | None, style: str = ".1f") -> str:

@@ -1,23 +1,16 @@
 """The results as tables of text, for the terminal and for LaTeX."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from interdiction_gym.training.paper.printed import BUDGETS, FAMILIES, OUTCOMES, SUBJECTS, TIMES_TABLE
 from interdiction_gym.training.paper.results import Cell, Reproduction, Timing
-from interdiction_gym.training.text import latex_text
+from interdiction_gym.training.text import TextTable, latex_text
 
 LEGEND = (
     "better, equal, worse: the percentage of instances in which Algorithm 1 loses less than the greedy "
     "evader, as much, or more, with the standard deviation over the experiments. diff: ours less the "
     "paper's. cut: instances dropped because an evader was cut off."
 )
-
-
-class TextTable(NamedTuple):
-    title: str
-    header: list[str]
-    rows: list[list[str]]
 
 
 def text_tables(result: Reproduction) -> list[TextTable]:

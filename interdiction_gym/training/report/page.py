@@ -14,9 +14,10 @@ import numpy as np
 from interdiction_gym.errors import InputError
 from interdiction_gym.files import StrPath, check_writable, write_file
 from interdiction_gym.training.evaluation.results import Evaluation
-from interdiction_gym.training.evaluation.tables import TextTable, text_tables
+from interdiction_gym.training.evaluation.tables import text_tables
 from interdiction_gym.training.evaluation.workloads import Workload
 from interdiction_gym.training.run_file import RUN, read_run
+from interdiction_gym.training.text import TextTable
 
 if TYPE_CHECKING:
     from interdiction_gym.training.report.charts import Points
