@@ -91,6 +91,7 @@ def test_another_tntp_column_can_be_the_cost(tmp_path):
         ("link.csv", table, "node.csv", b"name;node_id;y_coord;x_coord\n;1;2;-1,5\n;2;;\n;30;6;5\n"),
         ("town.gr", dimacs, "town.co", b"c coordinates\np aux sp co 2\nv 1 -1.5 2\nv 30 5 6\n"),
     ],
+    ids=["tntp", "gzip", "gmns", "dimacs"],  # gzip's bytes hold the time, which would differ between workers
 )
 def test_coordinates_come_from_a_file_beside_the_network(tmp_path, name, write, node_name, nodes):
     (tmp_path / node_name).write_bytes(nodes)
