@@ -33,7 +33,7 @@ def _known_sets(budget: int) -> Iterator[tuple[ig.Instance, list[int]]]:
 def _warm_up() -> None:
     instance = ig.example("example2")
     for solver in SOLVERS:
-        ig.play(instance, solver=solver)
+        ig.play(instance, solver=solver), ig.play(instance, "random", solver=solver)
     textbook.by_cpsat(instance, instance.known), textbook.by_highs(instance, instance.known)
 
 
@@ -71,14 +71,22 @@ def _textbook_seconds(instance: ig.Instance, workers: int) -> float:
     return seconds
 
 
+def _game_seconds(setting: ig.Setting, indices: range) -> list[float]:
+    """The mean for ``play``, and for the textbook game with one worker and with CP-SAT's default."""
+    instances = [setting.instance("test", 0, index) for index in indices]
+    ours = mean(timed(ig.play, instance)[1] for instance in instances)
+    return [ours, *(mean(_textbook_seconds(each, workers) for each in instances) for workers in (1, 0))]
+
+
 def whole_games(_: int) -> str:
     _warm_up()
     rows = []
     for family in ("layered", "uniform"):
         for budget in (3, 5):
-            instances = [ig.Setting(family, budget=budget).instance("test", 0, index) for index in range(30)]
-            ours = mean(timed(ig.play, instance)[1] for instance in instances)
-            theirs = [mean(_textbook_seconds(each, workers) for each in instances) for workers in (1, 0)]
+            setting = ig.Setting(family, budget=budget)
+            # In turns, so that a slow spell of the machine does not fall on our few milliseconds alone.
+            batches = [_game_seconds(setting, range(first, first + 20)) for first in range(0, 100, 20)]
+            ours, *theirs = map(mean, zip(*batches, strict=True))
             cells = [
                 cell for seconds in theirs for cell in (f"{1e3 * seconds:.0f} ms", f"{seconds / ours:.0f}")
             ]

@@ -58,7 +58,7 @@ def check_choice(what: str, value: object, choices: Collection[str]) -> None:
 
 
 def check_integer(what: str, value: object, least: int, most: int | None = None) -> None:
-    whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    whole = type(value) is int or (isinstance(value, numbers.Integral) and not isinstance(value, bool))
     if not whole or value < least or (most is not None and value > most):  # type: ignore[operator]
         span = f"of at least {least}" if most is None else f"from {least} to {most:,}"
         raise InputError(f"{what} must be a whole number {span}, not {value!r}.")

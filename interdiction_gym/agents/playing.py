@@ -36,7 +36,9 @@ def play_game(game: Game, evader: Spec, interdictor: Spec = "greedy", seed: int 
     walker, blocker = make_evader(evader), make_interdictor(interdictor)
     match = Match(game, seed)
     with plain_interrupts():
-        while match.rounds_left:
+        if evader == interdictor == "greedy":
+            game.foresee(game.start, match.rounds_left)
+        for _ in range(match.rounds_left):
             interdictors.move(blocker, match)
             match.walk(walker(match.turn()) if match.shortest else ())
     if blocker is not interdictors.greedy or not hasattr(walker, "_proved_bound"):  # a proof assumes him

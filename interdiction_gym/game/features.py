@@ -11,7 +11,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.solvers.compiling import as_bool, as_int, inner_kernel, kernel
+from interdiction_gym.solvers.compiling import as_bool, as_int, inner_kernel, kernel, with_fixed_types
 from interdiction_gym.solvers.cuts import send_unit
 from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, Labels, new_labels, search, subgraph
 from interdiction_gym.solvers.paths import closing, routes_to_target
@@ -250,6 +250,7 @@ def _mark_lists(lists: Lists, focus: _Focus, arc_features: Floats, uses: NDArray
                 arc_features[row, 13 + kind] += 1 / lists.candidates
 
 
+@with_fixed_types
 @kernel
 def describe(
     terrain: Terrain,

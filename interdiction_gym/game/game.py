@@ -13,6 +13,7 @@ from interdiction_gym.errors import SolverLimitError
 from interdiction_gym.game.rules import TIE_RULES, Rules
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.solvers import paths, variety, vital
+from interdiction_gym.solvers.compiling import with_fixed_types
 from interdiction_gym.solvers.graph import INFINITE, Flags, Ints
 from interdiction_gym.solvers.problem import CHEAPEST, Board
 
@@ -20,6 +21,11 @@ Arcs = tuple[int, ...]
 
 _CACHE_BYTES = 64 * 2**20
 _ENTRY_BYTES = 600  # beside the two known sets
+
+_shortest_path = with_fixed_types(paths.shortest_path)
+_cheapest_paths = with_fixed_types(paths.cheapest_paths)
+_continuations = with_fixed_types(paths.continuations)
+_varied_paths = with_fixed_types(variety.varied_paths)
 
 
 class Route(NamedTuple):
@@ -72,11 +78,21 @@ class Game:
         """Raises SolverLimitError rather than answer with a weaker interdictor."""
         response = self._responses.get(known)
         if response is None:
-            _, blocked, value, path, cost = self._solve(self.board, known)
-            response = Response(blocked, value, path, cost if path else self.cutoff, revealing(known, path))
-            if len(self._responses) >= self._capacity:
-                self._responses.clear()
-            self._responses[known] = response
+            response = self._remember(known, self._solve(self.board, known))
+        return response
+
+    def foresee(self, known: int, rounds: int) -> None:
+        """Cache the greedy evader's next rounds in one call, which is cheaper than a call for each."""
+        if self.rules.solver != "cpsat" and known not in self._responses:
+            for outcome in vital.easy_outcomes(self.board, self.bit_string(known), rounds):
+                known = self._remember(known, outcome).after
+
+    def _remember(self, known: int, outcome: vital.Outcome) -> Response:
+        _, blocked, value, path, cost = outcome
+        fields = blocked, value, path, cost if path else self.cutoff, revealing(known, path)
+        if len(self._responses) >= self._capacity:
+            self._responses.clear()
+        response = self._responses[known] = tuple.__new__(Response, fields)
         return response
 
     def _solve(self, board: Board, known: int) -> vital.Outcome:
@@ -119,24 +135,23 @@ class Game:
 
     def shortest(self, avoid: Sequence[int]) -> Route:
         """INFINITE and no arcs if every path has one of these arcs."""
-        cost, path = paths.shortest_path(self.graph, np.array(avoid, np.int64))
+        cost, path = _shortest_path(self.graph, np.array(avoid, np.int64))
         return Route(cost, tuple(path.tolist()))
 
     def cheapest(self, avoid: Sequence[int], count: int, limit: int = INFINITE) -> list[Route]:
         """The first ``count`` paths that cost less than ``limit``, in the game's order."""
-        return _routes(
-            paths.cheapest_paths(self.graph, np.array(avoid, np.int64), count, min(limit, INFINITE))
-        )
+        limit = int(min(limit, INFINITE))
+        return _routes(_cheapest_paths(self.graph, np.array(avoid, np.int64), int(count), limit))
 
     def varied(self, known: int, avoid: Sequence[int], count: int) -> list[Route]:
         """Up to ``count`` paths that reveal different arcs, by ascending cost. The shortest comes first."""
         return _routes(
-            variety.varied_paths(self.graph, self.bit_string(known), np.array(avoid, np.int64), count)
+            _varied_paths(self.graph, self.bit_string(known), np.array(avoid, np.int64), int(count))
         )
 
     def continuations(self, avoid: Sequence[int], walked: Sequence[int]) -> list[Route]:
         """The first path through each arc that can follow ``walked``, in the game's order."""
-        packed = paths.continuations(self.graph, np.array(avoid, np.int64), np.array(walked, np.int64))
+        packed = _continuations(self.graph, np.array(avoid, np.int64), np.array(walked, np.int64))
         return sorted(_routes(packed), key=lambda route: (route.cost, len(route.path), route.path))
 
     def cost(self, path: Sequence[int]) -> int:

@@ -35,7 +35,7 @@ class Match:
         self.ticks = 0  # the loss so far
         self.blocked: Arcs = ()
         self.shortest: Arcs = ()  # the first open path, once he has moved; empty if she is cut off
-        self._shortest_cost = 0
+        self._shortest_cost = self._after_shortest = 0
         self._streams = _LazyStream(seed, 0), _LazyStream(seed, 1)
 
     @property
@@ -51,25 +51,27 @@ class Match:
 
     def block_greedily(self) -> None:
         response = self.game.respond(self.known)
-        self.blocked, self.shortest, self._shortest_cost = response.blocked, response.path, response.cost
+        self.blocked, _, self.shortest, self._shortest_cost, self._after_shortest = response
 
     def block(self, arcs: Iterable[Any], *, full_information: bool = False) -> None:
         """Raises IllegalMoveError unless they are few enough, unprotected and known."""
         self.blocked = legal_block(self.game.instance, -1 if full_information else self.known, arcs)
         cost, self.shortest = self.game.shortest(self.blocked)
         self._shortest_cost = cost if self.shortest else self.game.cutoff
+        self._after_shortest = revealing(self.known, self.shortest)
 
     def walk(self, arcs: Iterable[Any]) -> int:
         """End the round, and return its cost in ticks. If she is cut off, ``arcs`` is ignored.
 
         Raises IllegalMoveError unless they make a simple, open path from the source to the target.
         """
-        instance, path, cost = self.game.instance, self.shortest, self._shortest_cost
+        instance = self.game.instance
+        path, cost, known = self.shortest, self._shortest_cost, self._after_shortest
         if path and arcs is not path:
             path = legal_path(instance, self.blocked, arcs)
-            cost = self.game.cost(path)
+            cost, known = self.game.cost(path), revealing(self.known, path)
         self.rounds.append(Round(self.blocked, path, instance.unit.cost(cost)))
-        self.known, self.ticks = revealing(self.known, path), self.ticks + cost
+        self.known, self.ticks = known, self.ticks + cost
         self.blocked = self.shortest = ()
         return cost
 

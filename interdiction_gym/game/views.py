@@ -13,6 +13,8 @@ from interdiction_gym.game.legality import arc_ids, legal_path
 from interdiction_gym.limits import MAX_CANDIDATES
 from interdiction_gym.networks.instance import Instance
 
+_NO_ARCS: Arcs = ()
+
 
 @dataclass(slots=True, repr=False, eq=False)
 class _View:
@@ -66,9 +68,9 @@ class Turn(_View):
     blocked: Arcs
     _shortest: Arcs
 
-    def shortest_path(self, avoid: Iterable[int] = ()) -> Arcs:
+    def shortest_path(self, avoid: Iterable[int] = _NO_ARCS) -> Arcs:
         """The first open path without these arcs, or () if there is none."""
-        avoided = arc_ids(self.instance, avoid, "avoid")
+        avoided = avoid is not _NO_ARCS and arc_ids(self.instance, avoid, "avoid")
         return self._game.shortest(self.blocked + avoided).path if avoided else self._shortest
 
     def cheapest_paths(self, count: int) -> list[Arcs]:

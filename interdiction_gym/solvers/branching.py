@@ -1,4 +1,4 @@
-"""The compiled exact search for the most vital arcs.
+"""The compiled exact search for the most vital arcs, at any size.
 
 A set reaches a floor if it holds an arc of every path shorter than the floor. The search branches on
 the arcs of one such short path, and fixes each arc as open after its branch. Its bound is a packing:

@@ -10,12 +10,16 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba.core import event
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Numba compiles a kernel afresh for each bare constant that another kernel passes it. These hide the value.
 as_int: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 as_bool: Callable[[Any], bool] = np.bool_  # type: ignore[assignment]
+# An unsigned index is not tested for counting from the end, which shows in the innermost loops.
+as_index: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
+lowest_bit: Callable[[int], int] = trailing_zeros  # type: ignore[assignment]
 
 
 @functools.cache
@@ -46,12 +50,34 @@ def inner_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inlined_kernel(function: Function) -> Function:
+    """An inner kernel so short that passing its arrays, at seven words each, costs as much as its work."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def with_fixed_types(compiled: Function) -> Function:
+    """Call a kernel without numba's look at the arguments' types, which can take as long as the kernel.
+
+    Every call must pass the types of the first, and contiguous arrays.
+    """
+    entry = None
+
+    def call(*arguments: Any) -> Any:
+        nonlocal entry
+        if entry is None:
+            entry = compiled.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
+        return entry(*arguments)
+
+    return call  # type: ignore[return-value]
+
+
 class _Announcer(event.Listener):
     announced = False
 
     def on_start(self, compiling: Any) -> None:
-        ours = compiling.data["dispatcher"].py_func.__module__.startswith("interdiction_gym.")
-        if ours and not self.announced:
+        # This hears of all numba code in the process, and generated functions have no module.
+        module = compiling.data["dispatcher"].py_func.__module__ or ""
+        if module.startswith("interdiction_gym.") and not self.announced:
             self.announced = True
             print(
                 "Compiling the solvers. This takes up to a minute, and is kept for later runs.",

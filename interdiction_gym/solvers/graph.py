@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.solvers.compiling import as_int, inner_kernel, kernel
+from interdiction_gym.solvers.compiling import as_index, as_int, inlined_kernel, inner_kernel, kernel
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -49,11 +49,11 @@ def new_labels(graph: Graph) -> Labels:
     return Labels(block[:n], block[n : 2 * n], block[2 * n : 3 * n], heaps[:m], heaps[m:-1], heaps[-1:])
 
 
-@inner_kernel
+@inlined_kernel
 def _push(keys: Ints, tags: Ints, size: int, key: int, tag: int) -> None:
-    slot = size
+    slot = as_index(size)
     while slot > 0:
-        parent = (slot - 1) >> 1
+        parent = as_index((slot - 1) >> 1)
         if keys[parent] < key or (keys[parent] == key and tags[parent] < tag):
             break
         keys[slot], tags[slot] = keys[parent], tags[parent]
@@ -61,13 +61,13 @@ def _push(keys: Ints, tags: Ints, size: int, key: int, tag: int) -> None:
     keys[slot], tags[slot] = key, tag
 
 
-@inner_kernel
+@inlined_kernel
 def _drop_least(keys: Ints, tags: Ints, size: int) -> None:
     """``size`` is the size afterwards."""
     key, tag = keys[size], tags[size]
-    slot, child = 0, 1
+    slot, child = as_index(0), as_index(1)
     while child < size:
-        other = child + 1
+        other = as_index(child + 1)
         if other < size and (
             keys[other] < keys[child] or (keys[other] == keys[child] and tags[other] < tags[child])
         ):
@@ -75,7 +75,7 @@ def _drop_least(keys: Ints, tags: Ints, size: int) -> None:
         if key < keys[child] or (key == keys[child] and tag < tags[child]):
             break
         keys[slot], tags[slot] = keys[child], tags[child]
-        slot, child = child, 2 * child + 1
+        slot, child = child, as_index(2 * child + 1)
     keys[slot], tags[slot] = key, tag
 
 
@@ -106,14 +106,15 @@ def search(graph: Graph, closed: Flags, start: int, limit: int, labels: Labels) 
         if node == start:
             return distance[node]
         labels.effort[0] += graph.in_start[node + 1] - graph.in_start[node]
+        onward = distance[node]
         for slot in range(graph.in_start[node], graph.in_start[node + 1]):
-            arc = graph.in_arcs[slot]
-            tail, length = graph.tail[arc], distance[node] + graph.cost[arc]
+            arc = as_index(graph.in_arcs[as_index(slot)])
+            tail, length = as_index(graph.tail[arc]), onward + graph.cost[arc]
             if (
-                closed[arc]
+                bound[tail] >= ceiling - length
                 or length > distance[tail]
+                or closed[arc]
                 or bound[tail] == INFINITE
-                or length + bound[tail] >= ceiling
             ):
                 continue
             if length < distance[tail] or steps + 1 < hops[tail]:

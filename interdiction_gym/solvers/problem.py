@@ -3,9 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from interdiction_gym.solvers.compiling import as_int, inner_kernel, kernel
+from interdiction_gym.solvers.compiling import as_int, inner_kernel, kernel, lowest_bit
 from interdiction_gym.solvers.graph import Flags, Graph, Ints, subgraph
+from interdiction_gym.solvers.sorting import reordered, stable_order
+
+Bits = bytes | NDArray[np.uint8]
 
 CHEAPEST, SEMI_ORACLE, SCRAMBLED = range(3)
 
@@ -44,44 +48,32 @@ def mix(word: np.uint64) -> np.uint64:
 
 
 @kernel
-def members(bits: bytes) -> Ints:
+def members(bits: Bits) -> Ints:
     """The positions of the ones in a little-endian bit string, ascending."""
     found = np.empty(8 * len(bits), np.int64)
     count = 0
     for index in range(len(bits)):
-        for bit in range(8 if bits[index] else 0):
-            found[count] = 8 * index + bit
-            count += (bits[index] >> bit) & 1
+        byte = as_int(bits[index])
+        while byte:
+            found[count], byte, count = 8 * index + lowest_bit(byte), byte & (byte - 1), count + 1
     return found[:count]
 
 
-@inner_kernel
-def sort_by(keys: Ints, items: Ints) -> None:
-    """Sort both in place by (key, item). A Shell sort, which compiles far faster than numpy's sorts."""
-    gap = 1
-    while gap < len(keys) // 9:
-        gap = 3 * gap + 1
-    while gap:
-        for index in range(gap, len(keys)):
-            key, item, slot = keys[index], items[index], index
-            while slot >= gap and (keys[slot - gap], items[slot - gap]) > (key, item):
-                keys[slot], items[slot] = keys[slot - gap], items[slot - gap]
-                slot -= gap
-            keys[slot], items[slot] = key, item
-        gap //= 3
-
-
 @kernel
-def _ranked(board: Board, known: Ints) -> Ints:
-    keys, arcs = np.empty(len(known), np.int64), known.copy()
-    state = np.uint64(0)
-    for arc in known:
-        state = mix(state ^ np.uint64(arc))
-    for index, arc in enumerate(known):
-        scrambled = as_int(mix(state ^ np.uint64(arc)) >> np.uint64(1))
-        keys[index] = scrambled if board.tie_rule == SCRAMBLED else board.observed[arc]
-    sort_by(keys, arcs)
-    return arcs
+def ranked(board: Board, bits: Bits) -> Ints:
+    """The arcs in this bit string, in the tie rule's order."""
+    arcs = members(bits)
+    keys = np.empty(len(arcs), np.int64)
+    if board.tie_rule == SCRAMBLED:
+        state = np.uint64(0)
+        for arc in arcs:
+            state = mix(state ^ np.uint64(arc))
+        for index, arc in enumerate(arcs):
+            keys[index] = as_int(mix(state ^ np.uint64(arc)) >> np.uint64(1))
+    else:
+        for index, arc in enumerate(arcs):
+            keys[index] = board.observed[arc]
+    return reordered(arcs, stable_order(keys))
 
 
 @kernel
@@ -98,9 +90,8 @@ def _with_the_rest(first: Ints, total: int) -> Ints:
 
 
 @kernel
-def pose(board: Board, bits: bytes) -> Problem:
-    """The problem when the arcs in this bit string are known."""
-    arcs = _ranked(board, members(bits))
+def pose(board: Board, arcs: Ints) -> Problem:
+    """The problem when these arcs, from ``ranked``, are known."""
     known = subgraph(board.graph, arcs, board.observed)
     whole, layers = known, 1
     if board.tie_rule == SEMI_ORACLE:

@@ -7,7 +7,8 @@ import numpy as np
 from interdiction_gym.solvers.compiling import as_int, inner_kernel, kernel
 from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, new_labels, search, trace
 from interdiction_gym.solvers.paths import cheapest_paths, closing
-from interdiction_gym.solvers.problem import members, mix, sort_by
+from interdiction_gym.solvers.problem import members, mix
+from interdiction_gym.solvers.sorting import stable_order
 
 # Surcharges on an unknown arc, in hundredths of the shortest path's mean arc cost.
 _FOR_REUSE = (15, 50, 200, 10_000)
@@ -89,8 +90,7 @@ def varied_paths(graph: Graph, bits: bytes, avoid: Ints, count: int) -> Ints:
     )  # capped against overflow
     _collect_surcharged(graph, known, closing(graph, avoid), found, unit)
     _collect_cheapest(graph, known, found, packed, count)
-    order, size = np.arange(found.size[0]), 0
-    sort_by(found.cost[: len(order)].copy(), order)
+    order, size = stable_order(found.cost[: found.size[0]]), 0
     for row in order:
         size += 2 + found.hops[row]
     out, at = np.empty(size, np.int64), 0

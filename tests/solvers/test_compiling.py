@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import pytest
 
 import interdiction_gym as ig
@@ -39,3 +40,10 @@ def test_workers_that_start_at_once_fill_the_users_cache_for_later_runs(start, t
 
 def test_kernels_work_where_no_folder_is_writable(start):
     assert start(os.devnull).communicate()[0] == "[0, 2]\n"
+
+
+def test_a_users_generated_numba_function_still_compiles():
+    ig.example("example1")  # loads the solvers, which then hear of every compilation
+    scope = {}
+    exec("def double(x): return 2 * x", scope)
+    assert numba.njit(scope["double"])(2) == 4

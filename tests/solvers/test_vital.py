@@ -18,10 +18,14 @@ def first_block(instance, tie_rule, solver):
     return game.respond(game.start).blocked
 
 
+# With 63 more known arcs no problem fits in a machine word, so the general search must solve it.
+@pytest.mark.parametrize("loops", [0, 63])
 @pytest.mark.parametrize("tie_rule", TIE_RULES)
 @settings(max_examples=600)
 @given(data=small_games(most_arcs=16))
-def test_search_blocks_what_enumeration_blocks(tie_rule, data):
+def test_search_blocks_what_enumeration_blocks(tie_rule, loops, data):
+    loop = {"tail": 0, "head": 0, "cost": 1, "known": True, "protected": True}
+    data = data | {"arcs": data["arcs"] + [loop] * loops}
     brute = BruteForce(data, tie_rule)
     assert first_block(instance_from_dict(data), tie_rule, "search") == brute.block(brute.start)
 
@@ -45,7 +49,9 @@ def test_solvers_agree_in_paper_sized_games(tie_rule, family, budget):
 @pytest.mark.parametrize("effort", [0, 100, 250])
 @pytest.mark.parametrize("tie_rule", TIE_RULES)
 def test_auto_gives_the_same_sets_wherever_it_hands_over(monkeypatch, tie_rule, effort):
-    instance = ig.Setting("layered", budget=3, horizon=6).instance("test", 0, 1)
+    drawn = ig.Setting("layered", budget=3).instance("test", 0, 1)
+    known = tuple({*drawn.known, *range(0, drawn.network.arc_count, 2)})  # too many to list
+    instance = ig.Instance(drawn.network, drawn.source, drawn.target, 3, 3, known)
     expected = ig.play(instance, tie_rule=tie_rule, solver="search").rounds
     handed_over, by_cpsat = [], vital._by_cpsat
     monkeypatch.setattr(vital, "_INLINE", np.array([effort]))
