@@ -78,7 +78,10 @@ class Registry:
         return list(dict.fromkeys([*self._built_in, *sorted([*self._entries, *self._entry_points()])]))
 
     def __contains__(self, name: object) -> bool:
-        return name in self._built_in or name in self._entries or name in self.names()
+        if name in self._built_in or name in self._entries:
+            return True
+        # A path is no name, and reading the entry points takes longer than many a game.
+        return isinstance(name, str) and not {":", "/"} & set(name) and name in self.names()
 
     def plain_built_in(self, name: str) -> Any:
         """What a built-in's bare name stands for, or None for any other text."""

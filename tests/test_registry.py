@@ -102,6 +102,11 @@ def test_entry_points_are_listed_and_found(things, tmp_path, monkeypatch):
     assert things.find("plugged:width=3") == (textwrap.fill, {"width": 3})
 
 
+def test_a_path_is_ruled_out_without_reading_entry_points(things, monkeypatch):
+    monkeypatch.setattr("importlib.metadata.entry_points", lambda **_: pytest.fail("They were read."))
+    assert "runs/first" not in things and "mine.py:evader" not in things
+
+
 def test_a_name_must_be_free_and_usable_in_a_spec(things):
     for name, message in [("dedent", "built-in"), ("a:b", "cannot name"), (len, "cannot name")]:
         with pytest.raises(InputError, match=message):
