@@ -21,7 +21,7 @@ from interdiction_gym.solvers.sorting import reordered, stable_order
 GAVE_UP = -1
 
 _MOST_ARCS = 62
-# Past these the general search is as fast.
+# These bound the work that is lost when the general search has to take over.
 _MOST_PATHS, _MOST_STEPS, _MOST_NODES = 256, 2048, 1024
 
 
@@ -82,6 +82,7 @@ def _padded(chosen: int, free: int, room: int) -> int:
 
 @inlined_kernel
 def _earlier(first: int, second: int) -> bool:
+    """Whether the lowest rank in which two sets differ is in the first."""
     difference = first ^ second
     return difference & -difference & first != 0
 
@@ -109,7 +110,10 @@ def _pack(
 def _branching(
     costs: Ints, paths: Ints, start: int, value: int, best: int, chosen: int, allowed: int, room: int
 ) -> tuple[int, int]:
-    """The arc to branch on, or 0 if nothing below beats ``best``, and the arcs that may still help."""
+    """The arc to branch on, or 0 if nothing below beats ``best``, and the arcs that may still help.
+
+    ``start`` is the first path that ``chosen`` leaves open, and ``room`` how many arcs may be added.
+    """
     at, used, firsts, spare = _pack(costs, paths, start, value, chosen, allowed, room)
     if costs[at] < value:
         return 0, allowed

@@ -64,6 +64,7 @@ def _search(board: Board, known: bytes, allowance: Ints) -> Ints:
 @with_fixed_types
 @kernel
 def _follow(board: Board, start: bytes, rounds: int) -> Ints:
+    """The reports of ``easy_outcomes``, end to end."""
     known, out, size = np.frombuffer(start, np.uint8).copy(), np.empty(_FOLLOW_SIZE, np.int64), 0
     for _ in range(rounds):
         arcs = ranked(board, known)
