@@ -11,7 +11,9 @@ from interdiction_gym.networks.generators.grid import grid
 
 
 def load_and_play(file: str, source: int, target: int, evader: str) -> dict[str, float]:
-    ig.play(ig.Setting(network=road_network("SiouxFalls"), budget=1).instance("test", 0, 0), evader)
+    small = ig.Setting(network=road_network("SiouxFalls"), budget=1).instance("test", 0, 0)
+    for warming in (evader, "random"):  # a small greedy game does not load the general search
+        ig.play(small, warming)
     idle = peak_memory()
     network, loading = timed(ig.load_network, file)
     instance, drawing = timed(

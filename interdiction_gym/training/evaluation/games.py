@@ -55,6 +55,8 @@ class Referee:
     def _warm_up(self) -> None:
         """So that loading kernels and weights counts towards no game's time. Users' code is left out."""
         self.check_players()
+        small = Game(example("example1"), Rules(solver=self.rules.solver))
+        small.respond(small.start)  # a small greedy game would not load the general search
         for evader in self.evaders.values():
             if EVADERS.is_built_in(evader) or run_folder(EVADERS, evader):
                 play_game(Game(example("example1"), Rules(solver=self.rules.solver)), evader)
