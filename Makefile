@@ -18,12 +18,12 @@ demo: install
 	$(BIN)/interdict evaluate --generator layered --budget 5 --horizon 10 --count 60 --jobs 0 \
 		--evaders greedy,algorithm1,runs/demo,pretrained,beam --report runs/demo/report.html --overwrite
 
-# The one game compiles the solvers once, before the test processes would each do so.
+# The games compile the solvers once, before the test processes would each do so.
 test: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python -c "import interdiction_gym as ig; ig.play(ig.example('example1'), 'pretrained')"
+	$(BIN)/python -c "import interdiction_gym as ig; ig.evaluate(['example1'], ['greedy', 'beam', 'pretrained'])"
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 results: install

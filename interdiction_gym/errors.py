@@ -32,11 +32,11 @@ def plain_interrupts() -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        cause = error.__context__
-        while cause is not None and not isinstance(cause, KeyboardInterrupt):
-            cause = cause.__context__
-        if cause is not None:
-            raise KeyboardInterrupt from None
+        link: BaseException | None = error
+        while link is not None and not isinstance(link, KeyboardInterrupt):
+            if isinstance(link, SystemError) and isinstance(link.__cause__, KeyboardInterrupt):
+                raise KeyboardInterrupt from None
+            link = link.__context__
         raise
 
 

@@ -1,5 +1,7 @@
+import itertools
 import json
 import sys
+import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -26,6 +28,12 @@ def real_networks():
     if not folder.is_dir():
         pytest.skip("the public networks are not in ../shared/networks")
     return folder
+
+
+@pytest.fixture
+def counting_clock(monkeypatch):
+    """Each reading of the clock is a second later, so that a time limit is the same work on any machine."""
+    monkeypatch.setattr(time, "monotonic", itertools.count().__next__)
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import numpy as np
 from interdiction_gym.game.game import Arcs, Game
 from interdiction_gym.game.views import Turn
 from interdiction_gym.solvers.graph import INFINITE, build_graph
-from interdiction_gym.solvers.paths import closing, routes_to_target, shortest_path
+from interdiction_gym.solvers.paths import closing, distances_to_target, shortest_path
 
 
 def cheapest_disjoint_pair(game: Game, blocked: Arcs) -> tuple[Arcs, Arcs] | None:
@@ -16,7 +16,7 @@ def cheapest_disjoint_pair(game: Game, blocked: Arcs) -> tuple[Arcs, Arcs] | Non
     """
     graph, first = game.graph, list(game.shortest(blocked).path)
     closed = closing(graph, np.array(blocked, np.int64))
-    potential = routes_to_target(graph, closed).to_target
+    potential = distances_to_target(graph, closed)
     closed |= (potential[graph.tail] == INFINITE) | (potential[graph.head] == INFINITE)
     reduced = np.where(closed, 0, graph.cost + potential[graph.head] - potential[graph.tail])
     tail, head = graph.tail.copy(), graph.head.copy()

@@ -10,7 +10,7 @@ import numpy as np
 from interdiction_gym.agents import interdictors
 from interdiction_gym.agents.players import Spec, make_evader, make_interdictor
 from interdiction_gym.envs.options import Options
-from interdiction_gym.errors import IllegalMoveError, InputError, InputWarning
+from interdiction_gym.errors import IllegalMoveError, InputError, InputWarning, plain_interrupts
 from interdiction_gym.game.blocking import Blocking, natural_known_rows
 from interdiction_gym.game.choices import Decision
 from interdiction_gym.game.game import Arcs, Game
@@ -28,6 +28,7 @@ _SAMPLES = 4  # instances of each setting from which the tables' sizes are judge
 class Table:
     """At most one of ``decision`` and ``blocking`` is set, and says whose move it is."""
 
+    @plain_interrupts()
     def __init__(self, options: Options) -> None:
         self.options = options
         self.rows, self.known_rows = _table_sizes(options)
@@ -52,6 +53,7 @@ class Table:
     def to_move(self) -> str | None:
         return EVADER if self.decision else INTERDICTOR if self.blocking else None
 
+    @plain_interrupts()
     def reset(self, rng: np.random.Generator, instance: Any = None, seed: int | None = None) -> None:
         """``seed`` is the one that ``rng`` was just made from, so that random players draw as in ``play``."""
         sources, choices = self.options.sources, self.options.rules
@@ -98,6 +100,7 @@ class Table:
         mask[: len(self.decision.routes) if self.decision else 0] = 1
         return mask
 
+    @plain_interrupts()
     def observe(self, seat: str) -> Observation:
         """Valid out of turn too, with an empty mask."""
         match = self.match
@@ -121,6 +124,7 @@ class Table:
         loss = match.game.instance.unit.cost(match.ticks)
         return {"round": len(match.rounds), "loss": loss, "masked_action": masked}
 
+    @plain_interrupts()
     def step(self, action: Any) -> tuple[float, bool]:
         """The evader's reward, and whether the action was masked and replaced by the greedy choice."""
         index, masked = self._legal(action)
@@ -162,6 +166,7 @@ class Table:
             raise InputError("The game is over. Call reset() to begin another.")
         return self.to_move
 
+    @plain_interrupts()
     def baseline_action(self, spec: Spec) -> int:
         """The action that this player would take for whoever is to move. It is asked once a round."""
         key = self._seat(), spec

@@ -15,8 +15,8 @@ from interdiction_gym.game.padding import needed_arcs
 from interdiction_gym.game.views import Position
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.ticks import Unit
-from interdiction_gym.solvers.graph import INFINITE, subgraph
-from interdiction_gym.solvers.paths import closing, routes_to_target, shortest_path
+from interdiction_gym.solvers.graph import INFINITE, build_graph, renumbered
+from interdiction_gym.solvers.paths import closing, distances_to_target, shortest_path
 from interdiction_gym.solvers.problem import CHEAPEST, Board
 from interdiction_gym.solvers.vital import brief_search
 
@@ -46,7 +46,7 @@ class Blocking:
         ]
         ticks = np.zeros(instance.network.arc_count, np.int64)
         ticks[self._arcs] = Unit.of(observed).ticks(observed)
-        self._graph = subgraph(instance.graph, self._arcs, ticks)
+        self._graph = build_graph(*renumbered(instance.graph, self._arcs, ticks))
         self._fixed: dict[str, np.ndarray] | None = None
 
     @property
@@ -83,10 +83,7 @@ class Blocking:
         graph, instance, arcs = self._graph, self.position.instance, self._arcs
         board = Board(graph, graph.cost, self._protected, instance.budget, CHEAPEST)
         vital = brief_search(board, np.packbits(np.ones(len(arcs), bool), bitorder="little").tobytes())
-        before, after = (
-            graph.from_source[graph.tail],
-            routes_to_target(graph, closing(graph, arcs[:0])).to_target,
-        )
+        before, after = graph.from_source[graph.tail], distances_to_target(graph, closing(graph, arcs[:0]))
         scale = max(float(graph.cost.mean()), 1.0) if len(arcs) else 1.0
         through, history = before + graph.cost.astype(float) + after[graph.head], self.position.paths
         least = min(graph.from_source[graph.target], INFINITE // 4)

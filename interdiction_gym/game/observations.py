@@ -22,7 +22,7 @@ from interdiction_gym.game.features import (
 )
 from interdiction_gym.game.game import Arcs, Game, Route, revealing
 from interdiction_gym.solvers.graph import INFINITE
-from interdiction_gym.solvers.paths import routes_to_target
+from interdiction_gym.solvers.paths import distances_to_target
 
 Observation = dict[str, NDArray[Any]]
 
@@ -60,7 +60,7 @@ def _terrain(game: Game, rows: int) -> Terrain:
     on_ladder = np.array([arc for rung in rungs for arc in rung.path])
     half_an_arc = float(graph.cost[on_ladder].mean()) / 2
     scale = max(rungs[-1].cost - rungs[0].cost, half_an_arc) or graph.cost.max() or 1
-    to_target = routes_to_target(graph, np.zeros(len(graph.tail), bool)).to_target.copy()
+    to_target = distances_to_target(graph, np.zeros(len(graph.tail), bool))
     through = graph.from_source[graph.tail].astype(float) + graph.cost + to_target[graph.head]
     through[(graph.head == graph.source) | (graph.tail == graph.target)] = INFINITE
     by_relevance = np.concatenate([on_ladder, np.argsort(through, kind="stable")[:rows]])

@@ -23,6 +23,7 @@ class VitalArcs:
     optimal: bool  # False if the time limit came first
 
 
+@plain_interrupts()
 def most_vital_arcs(
     graph: Any,
     source: Hashable,
@@ -42,8 +43,7 @@ def most_vital_arcs(
     network = prepare(load_network(graph, read_options or ReadOptions()), source, target, protect_ends)
     instance = Instance(network, source, target, budget, horizon=1, cutoff_cost=0)
     game = Game(instance, Rules(solver=solver, time_limit=time_limit))
-    with plain_interrupts():
-        outcome = most_vital(game.board, game.bit_string((1 << network.arc_count) - 1), solver, time_limit)
+    outcome = most_vital(game.board, game.bit_string((1 << network.arc_count) - 1), solver, time_limit)
     needed = needed_arcs(game.graph, outcome.blocked)
     return VitalArcs(
         instance.unit.cost(outcome.cost) if outcome.path else None,

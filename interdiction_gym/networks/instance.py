@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.errors import InputError, check_integer, check_number
+from interdiction_gym.errors import InputError, check_integer, check_number, plain_interrupts
 from interdiction_gym.limits import MAX_BUDGET, MAX_HORIZON
 from interdiction_gym.networks.network import Network
 from interdiction_gym.networks.ticks import Unit
@@ -46,6 +46,7 @@ class Instance:
     graph: Graph = field(init=False)  # the solvers' form, with true costs in ticks
     observed_ticks: NDArray[np.int64] = field(init=False)  # [m]
 
+    @plain_interrupts()
     def __post_init__(self) -> None:
         network = self.network
         check_integer("budget", self.budget, 0, MAX_BUDGET)

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from interdiction_gym import seeds
-from interdiction_gym.errors import InputError, check_integer, check_number
+from interdiction_gym.errors import InputError, check_integer, check_number, plain_interrupts
 from interdiction_gym.limits import MAX_BUDGET, MAX_HORIZON
 from interdiction_gym.networks.endpoints import EndpointPool, draw_endpoints
 from interdiction_gym.networks.ends import prepare
@@ -62,6 +62,7 @@ class Setting:
     _digest: str = field(init=False, repr=False, default="")
     _ends: Instance | EndpointPool | None = field(init=False, repr=False, default=None)
 
+    @plain_interrupts()
     def __post_init__(self) -> None:
         if (self.generator is None) == (self.network is None):
             raise InputError(
@@ -102,6 +103,7 @@ class Setting:
             ends = EndpointPool(network, source, target, self.budget + 1 if exposed else 1)
         return {"fixed_network": network, "_ends": ends, "_digest": _digest(self._file, network)}
 
+    @plain_interrupts()
     def draw(self, rng: np.random.Generator, name: str = "") -> Instance:
         """One instance. Neither noise nor horizon changes its graph, endpoints or known arcs."""
         bare = self._generate(rng) if self.fixed_network is None else self._place(self.fixed_network, rng)

@@ -42,6 +42,7 @@ def _compile(function: Function, **options: Any) -> Function:
 
 
 def kernel(function: Function) -> Function:
+    """One that Python calls must not return a named tuple: numba crashes if Ctrl-C lands as it makes one."""
     return _compile(function)
 
 

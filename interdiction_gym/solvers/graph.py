@@ -167,7 +167,7 @@ def distances_from(graph: Graph, node: int) -> Ints:
 
 
 @kernel
-def build_graph(nodes: int, tail: Ints, head: Ints, cost: Ints, source: int, target: int) -> Graph:
+def _graph_fields(nodes: int, tail: Ints, head: Ints, cost: Ints, source: int, target: int) -> tuple:
     in_start, in_arcs = _group_by(head, nodes)
     out_start, out_arcs = _group_by(tail, nodes)
     graph = Graph(
@@ -176,12 +176,16 @@ def build_graph(nodes: int, tail: Ints, head: Ints, cost: Ints, source: int, tar
     distances = distances_from(graph, source)
     for node in range(nodes):
         graph.from_source[node] = distances[node]
-    return graph
+    return graph[:]
+
+
+def build_graph(nodes: int, tail: Ints, head: Ints, cost: Ints, source: int, target: int) -> Graph:
+    return Graph(*_graph_fields(nodes, tail, head, cost, source, target))
 
 
 @kernel
-def subgraph(graph: Graph, arcs: Ints, cost: Ints) -> Graph:
-    """The graph of these arcs alone, renumbered in the order given. ``cost`` is by the old ids."""
+def renumbered(graph: Graph, arcs: Ints, cost: Ints) -> tuple[int, Ints, Ints, Ints, int, int]:
+    """The arguments of ``build_graph`` for these arcs alone, in this order. ``cost`` is by the old ids."""
     number = np.full(len(graph.from_source), -1, np.int64)
     number[graph.source], number[graph.target] = 0, 1
     nodes = 2
@@ -200,4 +204,9 @@ def subgraph(graph: Graph, arcs: Ints, cost: Ints) -> Graph:
             number[graph.head[arc]],
             cost[arc],
         )
-    return build_graph(nodes, tail, head, own_cost, number[graph.source], number[graph.target])
+    return nodes, tail, head, own_cost, number[graph.source], number[graph.target]
+
+
+@kernel
+def subgraph(graph: Graph, arcs: Ints, cost: Ints) -> Graph:
+    return Graph(*_graph_fields(*renumbered(graph, arcs, cost)))

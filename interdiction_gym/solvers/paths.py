@@ -44,6 +44,12 @@ def routes_to_target(graph: Graph, closed: Flags) -> Labels:
     return labels
 
 
+@kernel
+def distances_to_target(graph: Graph, closed: Flags) -> Ints:
+    """[n] over open arcs; INFINITE where no path leads."""
+    return routes_to_target(graph, closed).to_target.copy()
+
+
 @inner_kernel
 def _precedes(paths: _Shortlist, row: int, other: int) -> bool:
     if (paths.cost[row], paths.hops[row]) != (paths.cost[other], paths.hops[other]):

@@ -102,3 +102,15 @@ def pose(board: Board, arcs: Ints) -> Problem:
         protected[rank] = board.protected[arc]
         blockable += not protected[rank]
     return Problem(known, whole, layers, arcs, protected, min(board.budget, blockable))
+
+
+@kernel
+def _problem_fields(board: Board, bits: Bits) -> tuple:
+    problem = pose(board, ranked(board, bits))
+    return problem.known[:], problem.whole[:], problem[2:]
+
+
+def build_problem(board: Board, bits: Bits) -> Problem:
+    """``pose`` for callers in Python, when the arcs in this bit string are known."""
+    known, whole, rest = _problem_fields(board, bits)
+    return Problem(Graph(*known), Graph(*whole), *rest)

@@ -11,7 +11,7 @@ from interdiction_gym.solvers.compiling import as_bool, kernel, with_fixed_types
 from interdiction_gym.solvers.graph import Ints
 from interdiction_gym.solvers.interrupting import run_until
 from interdiction_gym.solvers.paths import shortest_path
-from interdiction_gym.solvers.problem import Board, pose, ranked
+from interdiction_gym.solvers.problem import Board, build_problem, pose, ranked
 from interdiction_gym.solvers.sorting import reordered, stable_order
 
 # Efforts count arcs scanned, so that they do not depend on the machine. 10^7 takes about 0.1 s.
@@ -131,7 +131,7 @@ def most_vital(board: Board, known: bytes, solver: str, time_limit: float | None
 def _by_cpsat(board: Board, known: bytes, deadline: float, start: tuple[int, ...]) -> Outcome:
     from interdiction_gym.solvers import cpsat
 
-    problem = pose(board, ranked(board, known))
+    problem = build_problem(board, known)
     ranks, value, finished = cpsat.solve(
         problem, deadline, np.flatnonzero(np.isin(problem.arcs, start)).tolist()
     )

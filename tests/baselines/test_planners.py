@@ -1,6 +1,4 @@
-import itertools
 import math
-import time
 
 import networkx as nx
 import pytest
@@ -35,8 +33,7 @@ def test_exact_equals_enumeration_without_help_from_the_beam(tie_rule, data):
 
 
 @pytest.mark.parametrize("readings", [1, 12, 40, 150])
-def test_exact_cut_short_brackets_the_optimum_and_claims_no_more(monkeypatch, readings):
-    monkeypatch.setattr(time, "monotonic", itertools.count().__next__)
+def test_exact_cut_short_brackets_the_optimum_and_claims_no_more(counting_clock, readings):
     unproved = 0
     for index in range(6):
         instance = ig.Setting("layered", budget=3, horizon=4).instance("test", 0, index)

@@ -69,11 +69,10 @@ def test_an_evader_that_raises_fails_that_instance_and_no_other():
     assert "FAILED" in repr(evaluation) and "1 of 3" in repr(evaluation)
 
 
-def test_an_unproved_result_is_not_shown_as_optimal():
-    evaluation = ig.evaluate(
-        [ig.Setting("uniform").instance("test", 0, 0), "example1"], "exact:time_limit=0.2"
-    )
-    assert [game.optimal for game in evaluation.results("exact:time_limit=0.2")] == [False, True]
+def test_an_unproved_result_is_not_shown_as_optimal(counting_clock):
+    exact = "exact:time_limit=500"
+    evaluation = ig.evaluate([ig.Setting("uniform").instance("test", 0, 0), "example1"], exact)
+    assert [game.optimal for game in evaluation.results(exact)] == [False, True]
     assert "1 of 2" in repr(evaluation)
 
 

@@ -1,6 +1,3 @@
-import _thread
-import threading
-
 import numpy as np
 import pytest
 from enumeration import BruteForce, small_games
@@ -61,14 +58,6 @@ def test_auto_gives_the_same_sets_wherever_it_hands_over(monkeypatch, tie_rule, 
     assert handed_over
 
 
-@pytest.fixture(scope="module")
-def hard():
-    """No solver here proves this in hours."""
-    drawn = ig.Setting("grid", params={"nodes": 2500}, budget=40, protect_ends=8).instance("test", 0, 0)
-    known = tuple(range(drawn.network.arc_count))
-    return ig.Instance(drawn.network, drawn.source, drawn.target, drawn.budget, 2, known)
-
-
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_solver_limit_inside_a_game_is_an_error(hard, solver):
     with pytest.raises(ig.SolverLimitError, match="time limit"):
@@ -76,18 +65,8 @@ def test_a_solver_limit_inside_a_game_is_an_error(hard, solver):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-def test_a_time_limit_returns_the_best_set_as_unproved(hard, solver):
-    found = ig.most_vital_arcs(hard.network, hard.source, hard.target, 40, solver=solver, time_limit=0.5)
+def test_a_time_limit_returns_the_best_set_as_unproved(hard, solver, counting_clock):
+    found = ig.most_vital_arcs(hard.network, hard.source, hard.target, 40, solver=solver, time_limit=60)
     unblocked = ig.most_vital_arcs(hard.network, hard.source, hard.target, 0)
     assert not found.optimal and len(found.blocked) == 40
     assert found.value > unblocked.value
-
-
-@pytest.mark.parametrize("solver", SOLVERS)
-def test_ctrl_c_stops_a_solve_and_leaves_no_thread(hard, solver):
-    timer = threading.Timer(0.6, _thread.interrupt_main)
-    before = set(threading.enumerate())
-    with pytest.raises(KeyboardInterrupt):
-        timer.start()
-        ig.play(hard, solver=solver)
-    assert set(threading.enumerate()) - {timer} <= before
