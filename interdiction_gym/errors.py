@@ -2,6 +2,7 @@
 
 import difflib
 import numbers
+import sys
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
@@ -28,13 +29,14 @@ class InputWarning(UserWarning):
 
 @contextmanager
 def plain_interrupts() -> Iterator[None]:
-    """Ctrl-C that lands while numba hands back an array arrives wrapped in another error. Unwrap it."""
+    """Ctrl-C that lands inside numba or a native import arrives wrapped in another error. Unwrap it."""
+    earlier = sys.exception()  # the caller may be handling an interrupt of her own
     try:
         yield
     except Exception as error:
         link: BaseException | None = error
-        while link is not None and not isinstance(link, KeyboardInterrupt):
-            if isinstance(link, SystemError) and isinstance(link.__cause__, KeyboardInterrupt):
+        while link is not None and link is not earlier:
+            if isinstance(link, KeyboardInterrupt):
                 raise KeyboardInterrupt from None
             link = link.__context__
         raise

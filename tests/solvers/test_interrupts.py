@@ -167,6 +167,17 @@ def test_ctrl_c_while_a_kernel_hands_back_its_result_is_a_plain_interrupt(work):
     assert moment > 5
 
 
+def test_ctrl_c_that_a_library_wraps_in_its_own_error_is_a_plain_interrupt():
+    def importing(turn):
+        try:
+            raise KeyboardInterrupt
+        except KeyboardInterrupt as interrupt:
+            raise ImportError("initialization failed") from interrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        ig.play(ig.example("example1"), importing)
+
+
 def test_an_error_made_while_handling_ctrl_c_stays_that_error():
     try:
         raise KeyboardInterrupt
