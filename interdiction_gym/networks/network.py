@@ -33,6 +33,7 @@ class Network:
     positions: NDArray[np.float64] | None = None  # [n, 2] x and y for drawing; NaN where unknown
     source: Hashable | None = None  # endpoints, if the graph names them
     target: Hashable | None = None
+    labels: Sequence[str | None] = ()  # by position in nodes: second names, which ``find`` tries last
 
     def __post_init__(self) -> None:
         arcs = len(self.tail)
@@ -84,7 +85,16 @@ class Network:
         for index, name in enumerate(self.nodes):
             if str(name) == str(node).strip():
                 return index
-        raise InputError(f"The {role} {node!r} is not a node of the network. {suggestion(node, self.nodes)}")
+        labelled = [index for index, label in enumerate(self.labels) if label == str(node).strip()]
+        if len(labelled) == 1:
+            return labelled[0]
+        if labelled:
+            raise InputError(
+                f"The {role} {node!r} is the label of {len(labelled):,} nodes. Give one's id instead: "
+                f"{', '.join(str(self.nodes[index]) for index in labelled[:12])}."
+            )
+        choices = (*self.nodes, *filter(None, self.labels))
+        raise InputError(f"The {role} {node!r} is not a node of the network. {suggestion(node, choices)}")
 
     def with_arcs(self, keep: NDArray[np.bool_]) -> Network:
         """The network with these arcs alone, numbered afresh in the same order."""

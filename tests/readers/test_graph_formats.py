@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from reader_samples import ARCS, arcs_of, gml, graphml, node_link, read
 
+from interdiction_gym import most_vital_arcs
 from interdiction_gym.errors import InputError, InputWarning
 from interdiction_gym.networks.readers import ReadOptions, from_networkx, load_network, read_network
 
@@ -90,6 +91,32 @@ def test_a_saved_graph_reads_like_the_graph(tmp_path, write):
         assert (arcs_of(network), network.source, network.target) == ([(5, 3, 2), (3, 1, 0.5)], 5, 1)
         assert (network.protected.tolist(), network.known.tolist()) == ([True, False], [False, True])
         assert network.positions[0].tolist() == [1, 2]
+
+
+def saved_as_gml(folder, nodes):
+    graph = nx.DiGraph()
+    graph.add_weighted_edges_from(zip(nodes, nodes[1:], (1, 10, 100), strict=False))
+    nx.write_gml(graph, folder / "graph.gml")
+    return read_network(folder / "graph.gml")
+
+
+def test_a_gml_endpoint_is_found_by_its_id_or_its_label(tmp_path):
+    reading = saved_as_gml(tmp_path, ["Köln", 40, "Bonn", "Trier"])
+    for source, target, length in (("Köln", "Trier", 111), (40, "Bonn", 10), (0, "2", 11)):
+        assert most_vital_arcs(reading.network, source, target, 0).value == length
+    assert reading.notices == ()
+    with pytest.raises(InputError, match="Did you mean 'Trier'"):
+        reading.network.find("Trir")
+
+
+def test_a_gml_label_that_is_another_nodes_id_gets_a_notice(tmp_path):
+    reading = saved_as_gml(tmp_path, ["s", 2, "u", "t"])
+    assert len(reading.notices) == 1 and "For the second give its id, 1." in reading.notices[0]
+
+
+def test_a_gml_label_of_several_nodes_names_none(tmp_path):
+    with pytest.raises(InputError, match=r"label of \d nodes. Give one's id instead: 1, 2"):
+        read(tmp_path, GML).network.find("town")
 
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.MultiGraph])

@@ -10,7 +10,7 @@ from typing import Any
 
 from interdiction_gym.errors import InputError
 from interdiction_gym.networks.readers.links import Links, attribute_cells
-from interdiction_gym.networks.readers.names import whole_number
+from interdiction_gym.networks.readers.names import tidy, whole_number
 from interdiction_gym.networks.readers.options import ReadOptions
 from interdiction_gym.networks.readers.positions import position_of
 from interdiction_gym.networks.readers.text import check_arc_count, check_depth
@@ -63,6 +63,7 @@ def parse_gml(content: str, options: ReadOptions) -> Links:
         source=graph.get("source"),
         target=graph.get("target"),
     )
+    links.labels = [tidy(label) if isinstance(label := node.get("label"), str) else None for node in nodes]
     _use_labels(links, [node.get("label") for node in nodes])
     links.positions = dict(zip(links.nodes, map(position_of, nodes), strict=True))
     return links
@@ -78,6 +79,11 @@ def _use_labels(links: Links, labels: list[Any]) -> None:
         if isinstance(links.source, str) and isinstance(links.target, str):
             links.source = by_label.get(links.source, links.source)
             links.target = by_label.get(links.target, links.target)
+        if clash := next((label for label in labels if label in by_id and by_id[label] != label), None):
+            links.notices.append(
+                f"{clash} is one node's id and another's label, and names the first. "
+                f"For the second give its id, {by_label[clash]}."
+            )
     elif labels != links.nodes and len(by_id) == len(labels) and by_id.keys() >= {*links.tails, *links.heads}:
         links.nodes = labels
         links.tails, links.heads = ([by_id[node] for node in ends] for ends in (links.tails, links.heads))

@@ -34,6 +34,7 @@ class Links:
     heads: Sequence[Hashable] = ()
     directed: bool | Sequence[bool] = True
     nodes: Sequence[Hashable] = ()  # if they are listed apart from the links
+    labels: Sequence[str | None] = ()  # second names of the listed nodes
     positions: Mapping[Hashable, Point] = field(default_factory=dict)
     source: Hashable | None = None
     target: Hashable | None = None
@@ -108,6 +109,7 @@ def build_network(links: Links, options: ReadOptions) -> tuple[Network, str]:
         positions=_positions(nodes, links.positions),
         source=links.source,
         target=links.target,
+        labels=tuple(links.labels),
     )
     return network, cost_column or columns.HOPS
 
