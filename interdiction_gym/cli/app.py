@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from interdiction_gym import __version__
 from interdiction_gym.cli import evaluate, generate, listing, networks, play, reproduce, sweep, train
@@ -16,7 +17,18 @@ from interdiction_gym.cli.groups import with_groups
 from interdiction_gym.cli.output import notify
 from interdiction_gym.errors import InputError, InputWarning, SolverLimitError, WorkerError, plain_interrupts
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+class _PlainOverview(TyperGroup):
+    """Loading rich would be a third of the time of ``interdict --help``. Each command's help still has it."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.rich_markup_mode = None
+
+
+app = typer.Typer(
+    cls=_PlainOverview, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+)
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "play": play.play,

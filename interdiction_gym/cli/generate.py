@@ -21,7 +21,7 @@ def generate(
     overwrite: Overwrite = False,
     json: Json = False,
 ) -> None:
-    """Write instance files: the ones that evaluate draws with the same flags."""
+    """Write the instances that evaluate draws with the same flags."""
     from interdiction_gym.networks.instance_file import save_instance
 
     check_integer("count", count, 1, 10**6)

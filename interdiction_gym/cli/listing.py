@@ -14,7 +14,7 @@ def _summary(registry: Registry, name: str) -> str:
 
 
 def list_names(json: Json = False) -> None:
-    """List the generators, evaders, interdictors, suites and examples."""
+    """List generators, evaders, interdictors, suites and examples."""
     from interdiction_gym.networks.examples import EXAMPLE_SUMMARIES
     from interdiction_gym.networks.suites import SUITES
 

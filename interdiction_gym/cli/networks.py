@@ -26,7 +26,7 @@ def vital(
     ] = None,
     json: Json = False,
 ) -> None:
-    """Find the arcs whose loss makes the shortest path longest, with full information."""
+    """Find the most vital arcs, with full information. Their loss makes the shortest path longest."""
     from interdiction_gym.game.one_shot import most_vital_arcs
 
     found = most_vital_arcs(
@@ -58,7 +58,7 @@ def inspect(
     protect_ends: ProtectEnds = None,
     json: Json = False,
 ) -> None:
-    """Describe a network file and, between two endpoints, the largest budget that it allows."""
+    """Describe a network file. With two endpoints, give the largest budget that it allows."""
     from interdiction_gym.networks.inspection import inspect_file
 
     facts = inspect_file(network, reading.options(), source, target, protect_ends or 0)

@@ -26,7 +26,7 @@ def reproduce(
     overwrite: Overwrite = False,
     json: Json = False,
 ) -> None:
-    """Rerun the paper's Tables 1-7, and show ours beside the printed figures."""
+    """Rerun the paper's Tables 1-7, beside the printed figures."""
     from interdiction_gym.training import paper
     from interdiction_gym.training.paper.layout import LEGEND, conditions, text_tables
 

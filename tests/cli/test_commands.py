@@ -167,12 +167,11 @@ def test_learning_without_the_extra_says_how_to_install_it(interdict, monkeypatc
 
 
 def test_importing_and_asking_for_help_load_nothing_heavy():
-    code = "import sys, interdiction_gym.cli\n"
-    code += "print(*{'torch', 'ortools', 'numba', 'matplotlib'} & set(sys.modules))"
-    assert (
-        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-        == "\n"
-    )
+    command = [sys.executable, "-X", "importtime", "-m", "interdiction_gym", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "reproduce" in done.stdout and "typer" in loaded
+    assert not loaded & {"torch", "ortools", "numba", "matplotlib", "rich.markdown"}
 
 
 def test_inspect_gives_the_cut_that_networkx_gives(interdict, real_networks):
