@@ -65,24 +65,28 @@ def steps(_: int) -> str:
     return table(["Mode", "Step", "Solves inside it", "Ratio"], rows)
 
 
-def _vector_seconds(jobs: int) -> float:
-    envs = gymnasium.make_vec("interdiction/Evader-v0", 64, jobs=jobs, look_ahead=True)
-    envs.reset(seed=0)
-    seconds = [timed(envs.step, np.zeros(64, int))[1] for _ in range(165)]
-    envs.close()
-    return sum(seconds[11:])
+def _vector_seconds() -> list[float]:
+    """With one worker and with two. They take turns game by game, since a machine's speed drifts."""
+    both = [gymnasium.make_vec("interdiction/Evader-v0", 64, jobs=jobs, look_ahead=True) for jobs in (1, 2)]
+    for envs in both:
+        envs.reset(seed=0)
+    games = [
+        [sum(timed(envs.step, np.zeros(64, int))[1] for _ in range(11)) for envs in both] for _ in range(41)
+    ]
+    for envs in both:
+        envs.close()
+    return np.sum(games[1:], axis=0).tolist()  # the first game loads the kernels
 
 
-def _evaluation_seconds(jobs: int) -> float:
-    return timed(ig.evaluate, ig.Setting("layered"), "beam", count=160, jobs=jobs)[1]
+def _evaluation_seconds() -> list[float]:
+    return [timed(ig.evaluate, ig.Setting("layered"), "beam", count=160, jobs=jobs)[1] for jobs in (1, 2)]
 
 
 def workers(_: int) -> str:
-    work = {
-        "64 vector environments with look-ahead": _vector_seconds,
-        "`evaluate` of `beam` on 160 instances, with start-up": _evaluation_seconds,
+    times = {
+        "64 vector environments with look-ahead": _vector_seconds(),
+        "`evaluate` of `beam` on 160 instances, with start-up": _evaluation_seconds(),
     }
-    times = {name: (run(1), run(2)) for name, run in work.items()}
     rows = [[name, f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}"] for name, (one, two) in times.items()]
     return table(["Work", "One worker", "Two", "Ratio"], rows)
 

@@ -55,6 +55,10 @@ class Shards:
         self._job = pack_job(_Slice(make)) if jobs > 1 else None
         self._workers = [WorkerProcess() for _ in self._slices[1:]]
         self._closed = False
+        # A reply that does not fit its pipe crosses in many small turns, while both processes wait.
+        fields = gymnasium.spaces.flatdim(self.first.observation_space)
+        for worker in self._workers:
+            worker.widen(4 * fields * len(self._own.envs))
 
     def apply(self, operation: Operation, arguments: Sequence[Any]) -> Batch:
         if self._closed:

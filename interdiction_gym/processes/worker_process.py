@@ -70,6 +70,15 @@ class WorkerProcess:
         except (OSError, EOFError, pickle.UnpicklingError):
             return None
 
+    def widen(self, size: int) -> None:
+        """Make room in the pipe for a reply of this many bytes, where the system allows it."""
+        if sys.platform == "linux":
+            import fcntl
+
+            assert self._process.stdout
+            with contextlib.suppress(OSError):  # a user's pipes share a quota
+                fcntl.fcntl(self._process.stdout, fcntl.F_SETPIPE_SZ, min(max(size, 2**16), 2**20))
+
     def kill(self) -> None:
         """May be called from another thread, and ends a ``call`` at once."""
         self._process.kill()
