@@ -9,7 +9,7 @@ import interdiction_gym as ig
 from benchmarks.measuring import FAMILIES, ROOT, Section, in_fresh_process, road_network, table, timed
 from benchmarks.planners import evaluated, mean_saving, on_families, saving
 from interdiction_gym.files import write_file
-from interdiction_gym.processes.workers import Workers
+from interdiction_gym.parallel.workers import Workers
 
 RUNS = ROOT / "runs" / "benchmarks"
 SEEDS = (0, 1, 2)

@@ -8,8 +8,8 @@ import numpy as np
 
 import interdiction_gym as ig
 from benchmarks.measuring import FAMILIES, Section, in_fresh_process, road_network, table
-from interdiction_gym.training.evaluation.summaries import Summary, paired_saving
-from interdiction_gym.training.evaluation.tables import duration
+from interdiction_gym.evaluation.summaries import Summary, paired_saving
+from interdiction_gym.evaluation.tables import duration
 
 
 def evaluated(instances: Any, evaders: Any, jobs: int, **options: Any) -> ig.Evaluation:

@@ -95,7 +95,7 @@ def training(_: int) -> str:
     from sb3_contrib import MaskablePPO
 
     from interdiction_gym.envs.sb3_vector import ShardedVecEnv
-    from interdiction_gym.training.learning import imitation, validation
+    from interdiction_gym.training import imitation, validation
 
     watched = {
         "planner": (imitation, "slot_losses"),

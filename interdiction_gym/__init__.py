@@ -8,11 +8,13 @@ from interdiction_gym.errors import IllegalMoveError, InputError, InputWarning, 
 from interdiction_gym.registry import register_evader, register_generator, register_interdictor
 
 if TYPE_CHECKING:
-    from interdiction_gym.agents.playing import play
-    from interdiction_gym.envs.rendering import save_picture
+    from interdiction_gym.agents.graph_policy import GraphPolicy as GraphPolicy
     from interdiction_gym.envs.sb3_vector import make_sb3_vec_env as make_sb3_vec_env
+    from interdiction_gym.evaluation.results import Evaluation
+    from interdiction_gym.evaluation.running import evaluate
     from interdiction_gym.game.episode import Episode
     from interdiction_gym.game.one_shot import most_vital_arcs
+    from interdiction_gym.game.playing import play
     from interdiction_gym.game.views import Position, Turn
     from interdiction_gym.networks.examples import example
     from interdiction_gym.networks.instance import Instance
@@ -20,10 +22,8 @@ if TYPE_CHECKING:
     from interdiction_gym.networks.readers import ReadOptions, load_network
     from interdiction_gym.networks.setting import Setting
     from interdiction_gym.networks.suites import load_suite
-    from interdiction_gym.training.evaluation.results import Evaluation
-    from interdiction_gym.training.evaluation.running import evaluate
-    from interdiction_gym.training.learning.policy import GraphPolicy as GraphPolicy
-    from interdiction_gym.training.learning.train import train
+    from interdiction_gym.rendering import save_picture
+    from interdiction_gym.training.train import train
 
 __version__ = "0.1.0"
 
@@ -58,24 +58,24 @@ __all__ = [
 # Imported at first use, so that importing the package loads neither numba, ortools nor torch.
 _MODULES = {
     "Episode": "game.episode",
-    "Evaluation": "training.evaluation.results",
-    "GraphPolicy": "training.learning.policy",
+    "Evaluation": "evaluation.results",
+    "GraphPolicy": "agents.graph_policy",
     "Instance": "networks.instance",
     "Position": "game.views",
     "ReadOptions": "networks.readers",
     "Setting": "networks.setting",
     "Turn": "game.views",
-    "evaluate": "training.evaluation.running",
+    "evaluate": "evaluation.running",
     "example": "networks.examples",
     "load_instance": "networks.instance_file",
     "load_network": "networks.readers",
     "load_suite": "networks.suites",
     "make_sb3_vec_env": "envs.sb3_vector",
     "most_vital_arcs": "game.one_shot",
-    "play": "agents.playing",
+    "play": "game.playing",
     "save_instance": "networks.instance_file",
-    "save_picture": "envs.rendering",
-    "train": "training.learning.train",
+    "save_picture": "rendering",
+    "train": "training.train",
 }
 _NEED_TORCH = ("GraphPolicy", "make_sb3_vec_env")  # public too, but a star import must work without torch
 

@@ -20,12 +20,12 @@ _BUILT_IN = {
         "beam": "baselines.beam:Beam",
         "exact": "baselines.exact:Exact",
         "pretrained": "agents.learned:Pretrained",
-        "guided": "baselines.guided:Guided",
+        "guided": "agents.guided:Guided",
     },
     INTERDICTORS: {
-        "greedy": "agents.interdictors:greedy",
-        "oracle": "agents.interdictors:Oracle",
-        "random": "agents.interdictors:random",
+        "greedy": "baselines.interdictors:greedy",
+        "oracle": "baselines.interdictors:Oracle",
+        "random": "baselines.interdictors:random",
     },
 }
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from interdiction_gym.game import blocking, features, observations
-from interdiction_gym.training.learning.recipe import Recipe
+from interdiction_gym.encoding import blocking, features, observations
+from interdiction_gym.training.recipe import Recipe
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

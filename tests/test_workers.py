@@ -11,15 +11,15 @@ from dask_cluster import dask_cluster  # noqa: F401
 
 from interdiction_gym import registry
 from interdiction_gym.errors import InputError, WorkerError
-from interdiction_gym.processes import cluster_pool
-from interdiction_gym.processes.workers import Workers, usable_cores
+from interdiction_gym.parallel import cluster_pool
+from interdiction_gym.parallel.workers import Workers, usable_cores
 
 psutil = pytest.importorskip("psutil")
 
 # No __main__ guard, on purpose.
 SLEEPING_SCRIPT = """
 import os, signal, time
-from interdiction_gym.processes.workers import Workers
+from interdiction_gym.parallel.workers import Workers
 
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
 

@@ -1,1 +1,1 @@
-"""The players: their protocols and registries, the interdictors and the learned agents."""
+"""Learned players, their networks and their files."""

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from interdiction_gym.encoding.choices import Interface
 from interdiction_gym.errors import check_choice, check_integer
-from interdiction_gym.game.choices import Interface
 
 SEATS = ("evader", "interdictor")
 

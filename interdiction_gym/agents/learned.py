@@ -5,12 +5,12 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from interdiction_gym.encoding.blocking import Blocking, natural_known_rows
+from interdiction_gym.encoding.choices import Decision, Interface
+from interdiction_gym.encoding.observations import Observer, natural_rows
 from interdiction_gym.errors import InputError
 from interdiction_gym.extras import require_train_extra
-from interdiction_gym.game.blocking import Blocking, natural_known_rows
-from interdiction_gym.game.choices import Decision, Interface
 from interdiction_gym.game.game import Arcs, Game
-from interdiction_gym.game.observations import Observer, natural_rows
 from interdiction_gym.game.views import Position, Turn
 
 if TYPE_CHECKING:

@@ -11,9 +11,9 @@ import torch
 from interdiction_gym.agents.design import Design
 from interdiction_gym.agents.scorer import Scorer
 from interdiction_gym.agents.tensor_files import load_tensors, save_tensors
+from interdiction_gym.encoding.choices import Interface
 from interdiction_gym.errors import InputError
 from interdiction_gym.files import read_json, write_file
-from interdiction_gym.game.choices import Interface
 
 FORMAT = 1
 WEIGHTS, DESIGN = "policy.safetensors", "policy.json"

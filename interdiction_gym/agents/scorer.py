@@ -9,9 +9,9 @@ import torch
 from torch import Tensor, nn
 
 from interdiction_gym.agents.design import Design
-from interdiction_gym.game.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
-from interdiction_gym.game.features import ARC_COLUMNS, BLOCKED_NEXT, ON_NEXT_PATH, ON_PATH
-from interdiction_gym.game.observations import STATE_COLUMNS, Observation, candidate_columns
+from interdiction_gym.encoding.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
+from interdiction_gym.encoding.features import ARC_COLUMNS, BLOCKED_NEXT, ON_NEXT_PATH, ON_PATH
+from interdiction_gym.encoding.observations import STATE_COLUMNS, Observation, candidate_columns
 
 MASKED = -1e8  # a masked slot's logit
 

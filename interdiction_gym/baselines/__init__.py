@@ -1,1 +1,1 @@
-"""Evaders that are not learned, from greedy to the exact optimum."""
+"""Players who are not learned, in both seats."""

@@ -4,8 +4,8 @@ import time
 from collections.abc import Iterator
 
 from interdiction_gym.baselines.planning import Incumbent, Node, Planner
+from interdiction_gym.encoding.choices import CANDIDATE_RULES, candidate_routes
 from interdiction_gym.errors import check_choice, check_integer
-from interdiction_gym.game.choices import CANDIDATE_RULES, candidate_routes
 from interdiction_gym.game.game import Game
 from interdiction_gym.limits import MAX_CANDIDATES
 

@@ -21,7 +21,7 @@ from interdiction_gym.cli.output import notify, print_json, print_table, progres
 from interdiction_gym.errors import IllegalMoveError, InputError, check_choice
 
 if TYPE_CHECKING:
-    from interdiction_gym.training.evaluation.results import Evaluation
+    from interdiction_gym.evaluation.results import Evaluation
 
 _SHOWN_FAILURES = 5
 
@@ -47,7 +47,7 @@ def evaluate(
     json: Json = False,
 ) -> None:
     """Compare evaders on the same instances."""
-    from interdiction_gym.training.evaluation import running, tables
+    from interdiction_gym.evaluation import running, tables
 
     chosen = _chosen_instances(draws, reading, instances, suite)
     with progress_bar("Instances") as progress:

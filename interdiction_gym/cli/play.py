@@ -28,11 +28,11 @@ def play(
     json: Json = False,
 ) -> None:
     """Play one game, and show its rounds."""
-    from interdiction_gym.agents import playing
+    from interdiction_gym.game import playing
     from interdiction_gym.networks.lookup import find_instance
 
     if save is not None:
-        from interdiction_gym.envs.rendering import check_picture_path, save_picture
+        from interdiction_gym.rendering import check_picture_path, save_picture
 
         check_picture_path(save, overwrite)
     if instance is not None:

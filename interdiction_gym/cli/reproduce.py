@@ -27,8 +27,8 @@ def reproduce(
     json: Json = False,
 ) -> None:
     """Rerun the paper's Tables 1-7, beside the printed figures."""
-    from interdiction_gym.training import paper
-    from interdiction_gym.training.paper.layout import LEGEND, conditions, text_tables
+    from interdiction_gym import paper
+    from interdiction_gym.paper.layout import LEGEND, conditions, text_tables
 
     with progress_bar("Experiments") as progress:
         result = paper.reproduce(

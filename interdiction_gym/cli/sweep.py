@@ -27,9 +27,9 @@ def sweep(
     json: Json = False,
 ) -> None:
     """Train once for each combination of seeds and settings."""
-    from interdiction_gym.processes.workers import Workers
-    from interdiction_gym.training.learning import sweep as sweeping
-    from interdiction_gym.training.learning.recipe import read_config
+    from interdiction_gym.parallel.workers import Workers
+    from interdiction_gym.training import sweep as sweeping
+    from interdiction_gym.training.recipe import read_config
 
     varied: dict[str, list[Any]] = {}
     for entry in vary:

@@ -28,8 +28,8 @@ def train(
     json: Json = False,
 ) -> None:
     """Train an evader, or an interdictor."""
-    from interdiction_gym.training.learning import train as runs
-    from interdiction_gym.training.run_file import read_run
+    from interdiction_gym.evaluation.run_file import read_run
+    from interdiction_gym.training import train as runs
 
     settings = given_settings(mixture, placing, reading, learning)
     try:

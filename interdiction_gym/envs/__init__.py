@@ -1,1 +1,1 @@
-"""PettingZoo and Gymnasium adapters, and rendering."""
+"""PettingZoo, Gymnasium and vector adapters."""

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from interdiction_gym.agents.players import Spec
 from interdiction_gym.envs.options import Options
-from interdiction_gym.envs.rendering import RENDER_FPS, RENDER_MODES, Renderer
-from interdiction_gym.envs.table import Table
+from interdiction_gym.envs.stepper import Stepper
 from interdiction_gym.errors import InputError
 from interdiction_gym.game.episode import Episode
+from interdiction_gym.game.players import Spec
+from interdiction_gym.rendering import RENDER_FPS, RENDER_MODES, Renderer
 
 METADATA = {"render_modes": list(RENDER_MODES), "render_fps": RENDER_FPS}
 
@@ -18,27 +18,27 @@ class Adapter:
     def _set_up(self, render_mode: str | None, arguments: dict[str, Any]) -> None:
         self.render_mode = render_mode
         self._renderer = None if render_mode is None else Renderer(render_mode)
-        self._table = Table(Options.parse(arguments))
+        self._stepper = Stepper(Options.parse(arguments))
 
     @property
     def episode(self) -> Episode:
         """The record of the rounds played so far."""
-        return self._table.match.episode()
+        return self._stepper.match.episode()
 
     def baseline_action(self, player: Spec = "greedy") -> int:
         """The action by which a named evader, or in his seat an interdictor, makes her or his own move.
 
         In path mode a path that is no candidate becomes the candidate most like it.
         """
-        return self._table.baseline_action(player)
+        return self._stepper.baseline_action(player)
 
     def render(self) -> Any:
         if self._renderer is None:
             raise InputError(
                 f"Nothing to render. Make the environment with render_mode, one of {RENDER_MODES}."
             )
-        walked = self._table.decision.walked if self._table.decision else ()
-        return self._renderer.render(self.episode, self._table.blocked, walked)
+        walked = self._stepper.decision.walked if self._stepper.decision else ()
+        return self._renderer.render(self.episode, self._stepper.blocked, walked)
 
     def close(self) -> None:
         if self._renderer is not None:

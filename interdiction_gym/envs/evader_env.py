@@ -5,11 +5,11 @@ from typing import Any
 import gymnasium
 import numpy as np
 
+from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.envs.adapter import METADATA, Adapter
 from interdiction_gym.envs.spaces import evader_space
-from interdiction_gym.envs.table import EVADER
+from interdiction_gym.envs.stepper import EVADER
 from interdiction_gym.errors import InputError
-from interdiction_gym.game.observations import Observation
 
 
 class EvaderEnv(Adapter, gymnasium.Env):
@@ -21,26 +21,26 @@ class EvaderEnv(Adapter, gymnasium.Env):
         if arguments.get("interdictor", "greedy") is None:
             raise InputError("Evader-v0 has one agent. For interdictor=None make interdiction/Game-v0.")
         self._set_up(render_mode, arguments)
-        interface = self._table.options.interface
-        self.observation_space = evader_space(interface, self._table.rows)
+        interface = self._stepper.options.interface
+        self.observation_space = evader_space(interface, self._stepper.rows)
         self.action_space = gymnasium.spaces.Discrete(interface.candidates)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
         super().reset(seed=seed)
-        self._table.reset(self.np_random, (options or {}).get("instance"), seed)
+        self._stepper.reset(self.np_random, (options or {}).get("instance"), seed)
         self._show()
-        return self._table.observe(EVADER), self._table.info()
+        return self._stepper.observe(EVADER), self._stepper.info()
 
     def step(self, action: int) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        table = self._table
-        reward, masked = table.step(action)
+        stepper = self._stepper
+        reward, masked = stepper.step(action)
         self._show()
-        return table.observe(EVADER), reward, table.to_move is None, False, table.info(masked)
+        return stepper.observe(EVADER), reward, stepper.to_move is None, False, stepper.info(masked)
 
     def action_masks(self) -> np.ndarray:
         """For sb3-contrib. Slot 0 stays true after the last round, as an empty mask cannot be sampled."""
-        mask = self._table.mask(EVADER).astype(bool)
+        mask = self._stepper.mask(EVADER).astype(bool)
         mask[0] = True
         return mask

@@ -8,7 +8,7 @@ from pettingzoo import AECEnv
 
 from interdiction_gym.envs.adapter import METADATA, Adapter
 from interdiction_gym.envs.spaces import evader_space, interdictor_space
-from interdiction_gym.envs.table import EVADER, INTERDICTOR
+from interdiction_gym.envs.stepper import EVADER, INTERDICTOR
 
 
 def _with_mask_apart(flat: Dict) -> Dict:
@@ -25,10 +25,10 @@ class GameEnv(Adapter, AECEnv):
     def __init__(self, render_mode: str | None = None, **arguments: Any) -> None:
         super().__init__()
         self._set_up(render_mode, arguments)
-        table = self._table
-        flat = {EVADER: evader_space(table.options.interface, table.rows)}
-        if table.options.interdictor is None:
-            flat = {INTERDICTOR: interdictor_space(table.known_rows)} | flat
+        stepper = self._stepper
+        flat = {EVADER: evader_space(stepper.options.interface, stepper.rows)}
+        if stepper.options.interdictor is None:
+            flat = {INTERDICTOR: interdictor_space(stepper.known_rows)} | flat
         self.possible_agents = list(flat)
         self.observation_spaces = {agent: _with_mask_apart(space) for agent, space in flat.items()}
         self.action_spaces = {agent: Discrete(space["action_mask"].shape[0]) for agent, space in flat.items()}  # type: ignore[index]
@@ -43,31 +43,31 @@ class GameEnv(Adapter, AECEnv):
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> None:
         if seed is not None or self._rng is None:
             self._rng = np.random.default_rng(seed)
-        self._table.reset(self._rng, (options or {}).get("instance"), seed)
+        self._stepper.reset(self._rng, (options or {}).get("instance"), seed)
         self.agents = list(self.possible_agents)
         self.rewards = dict.fromkeys(self.agents, 0.0)
         self._cumulative_rewards = dict.fromkeys(self.agents, 0.0)
         self.terminations = dict.fromkeys(self.agents, False)
         self.truncations = dict.fromkeys(self.agents, False)
-        self.infos = {agent: self._table.info() for agent in self.agents}
-        self.agent_selection = self._table.to_move
+        self.infos = {agent: self._stepper.info() for agent in self.agents}
+        self.agent_selection = self._stepper.to_move
         self._show()
 
     def observe(self, agent: str) -> dict[str, Any]:
-        fields = self._table.observe(agent)
+        fields = self._stepper.observe(agent)
         return {"action_mask": fields.pop("action_mask"), "observation": fields}
 
     def step(self, action: Any) -> None:
-        table, mover = self._table, self._table.to_move or EVADER
-        if not table.match.rounds_left and self.agents:
+        stepper, mover = self._stepper, self._stepper.to_move or EVADER
+        if not stepper.match.rounds_left and self.agents:
             self._was_dead_step(action)
             return
-        reward, masked = table.step(action)
+        reward, masked = stepper.step(action)
         self._cumulative_rewards[mover] = 0.0
         for agent in self.agents:
             self.rewards[agent] = reward if agent == EVADER else 0.0 - reward
-            self.terminations[agent] = table.to_move is None
-            self.infos[agent] = table.info(masked if agent == mover else self.infos[agent]["masked_action"])
+            self.terminations[agent] = stepper.to_move is None
+            self.infos[agent] = stepper.info(masked if agent == mover else self.infos[agent]["masked_action"])
         self._accumulate_rewards()
-        self.agent_selection = table.to_move or self.agents[0]
+        self.agent_selection = stepper.to_move or self.agents[0]
         self._show()

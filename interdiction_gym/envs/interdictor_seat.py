@@ -5,12 +5,12 @@ from typing import Any
 import gymnasium
 import numpy as np
 
-from interdiction_gym.agents.players import Spec, make_evader
+from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.envs.game_env import GameEnv
 from interdiction_gym.envs.spaces import interdictor_space
-from interdiction_gym.envs.table import EVADER, INTERDICTOR
+from interdiction_gym.envs.stepper import EVADER, INTERDICTOR
 from interdiction_gym.errors import InputError
-from interdiction_gym.game.observations import Observation
+from interdiction_gym.game.players import Spec, make_evader
 
 _MOST_IDLE_GAMES = 100
 
@@ -24,7 +24,7 @@ class InterdictorSeat(gymnasium.Env):
         arguments.update(interdictor=None, action_mode="arc", candidates=64)
         self.game = GameEnv(**arguments)
         self.action_space = self.game.action_space(INTERDICTOR)
-        self.observation_space = interdictor_space(self.game._table.known_rows)
+        self.observation_space = interdictor_space(self.game._stepper.known_rows)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None

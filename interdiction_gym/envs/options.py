@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from interdiction_gym.agents.players import Spec, make_interdictor
+from interdiction_gym.encoding.choices import Interface
 from interdiction_gym.errors import InputError, check_choice, suggestion
-from interdiction_gym.game.choices import Interface
+from interdiction_gym.game.players import Spec, make_interdictor
 from interdiction_gym.game.rules import Rules
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.lookup import find_instance

@@ -1,4 +1,4 @@
-"""The vector environment for Stable-Baselines3."""
+"""The vector environment for Sstepper-Baselines3."""
 
 import functools
 from collections.abc import Callable
@@ -8,9 +8,9 @@ import gymnasium
 import numpy as np
 from stable_baselines3.common.vec_env import VecEnv
 
+from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.envs.evader_env import EvaderEnv
 from interdiction_gym.envs.shards import Shards, reset_one
-from interdiction_gym.game.observations import Observation
 
 
 def _step(

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import gymnasium
 import numpy as np
 
+from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.errors import InputError, WorkerError, check_integer
-from interdiction_gym.game.observations import Observation
-from interdiction_gym.processes.parcels import pack, pack_job, unpack
-from interdiction_gym.processes.worker_process import WorkerProcess
-from interdiction_gym.processes.workers import usable_cores
+from interdiction_gym.parallel.serialization import pack, pack_job, unpack
+from interdiction_gym.parallel.worker_process import WorkerProcess
+from interdiction_gym.parallel.workers import usable_cores
 
 # Takes an environment and its own argument. Returns an observation or None, and anything else.
 Operation = Callable[[Any, Any], tuple[Observation | None, Any]]

@@ -1,12 +1,12 @@
-"""Observation spaces: flat dictionaries of boxes, which is all that Stable-Baselines3 takes."""
+"""Observation spaces: flat dictionaries of boxes, which is all that Sstepper-Baselines3 takes."""
 
 import numpy as np
 from gymnasium.spaces import Box, Dict
 
-from interdiction_gym.game.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
-from interdiction_gym.game.choices import Interface
-from interdiction_gym.game.features import ARC_COLUMNS, LIMIT
-from interdiction_gym.game.observations import STATE_COLUMNS, candidate_columns
+from interdiction_gym.encoding.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
+from interdiction_gym.encoding.choices import Interface
+from interdiction_gym.encoding.features import ARC_COLUMNS, LIMIT
+from interdiction_gym.encoding.observations import STATE_COLUMNS, candidate_columns
 from interdiction_gym.limits import MAX_ARCS
 
 

@@ -7,14 +7,14 @@ import numpy as np
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
+from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.envs.evader_env import EvaderEnv
 from interdiction_gym.envs.shards import Shards, reset_one
 from interdiction_gym.errors import InputError
-from interdiction_gym.game.observations import Observation
 
 
 def _step(env: EvaderEnv, action: int) -> tuple[Observation, tuple[float, bool, dict[str, Any]]]:
-    if not env._table.match.rounds_left:
+    if not env._stepper.match.rounds_left:
         observation, info = env.reset()
         return observation, (0.0, False, info)
     observation, reward, terminated, _, info = env.step(action)

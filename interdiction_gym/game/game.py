@@ -12,10 +12,10 @@ import numpy as np
 from interdiction_gym.errors import SolverLimitError
 from interdiction_gym.game.rules import TIE_RULES, Rules
 from interdiction_gym.networks.instance import Instance
-from interdiction_gym.solvers import paths, variety, vital
+from interdiction_gym.solvers import diverse_paths, paths, vital
 from interdiction_gym.solvers.compiling import with_fixed_types
 from interdiction_gym.solvers.graph import INFINITE, Flags, Ints
-from interdiction_gym.solvers.problem import CHEAPEST, Board
+from interdiction_gym.solvers.problem import CHEAPEST, SolverInput
 
 Arcs = tuple[int, ...]
 
@@ -25,7 +25,7 @@ _ENTRY_BYTES = 600  # beside the two known sets
 _shortest_path = with_fixed_types(paths.shortest_path)
 _cheapest_paths = with_fixed_types(paths.cheapest_paths)
 _continuations = with_fixed_types(paths.continuations)
-_varied_paths = with_fixed_types(variety.varied_paths)
+_varied_paths = with_fixed_types(diverse_paths.varied_paths)
 
 
 class Route(NamedTuple):
@@ -66,7 +66,7 @@ class Game:
         self.start = revealing(0, instance.known)
         self.cutoff = 0 if instance.cutoff_cost is None else instance.unit.tick_count(instance.cutoff_cost)
         protected, tie_rule = instance.network.protected.copy(), TIE_RULES.index(rules.tie_rule)
-        self.board = Board(self.graph, instance.observed_ticks, protected, instance.budget, tie_rule)
+        self.board = SolverInput(self.graph, instance.observed_ticks, protected, instance.budget, tie_rule)
         self._width = (instance.network.arc_count + 7) // 8
         self._capacity = _CACHE_BYTES // (_ENTRY_BYTES + 2 * self._width)
         self._responses: dict[int, Response] = {}
@@ -95,7 +95,7 @@ class Game:
         response = self._responses[known] = tuple.__new__(Response, fields)
         return response
 
-    def _solve(self, board: Board, known: int) -> vital.Outcome:
+    def _solve(self, board: SolverInput, known: int) -> vital.Outcome:
         outcome = vital.most_vital(board, self.bit_string(known), self.rules.solver, self.rules.time_limit)
         if not outcome.finished:
             raise SolverLimitError(
@@ -114,7 +114,7 @@ class Game:
             loss, known = loss + response.cost, response.after
         return loss
 
-    def _full_information(self) -> tuple[Board, int]:
+    def _full_information(self) -> tuple[SolverInput, int]:
         everything = (1 << self.instance.network.arc_count) - 1
         return self.board._replace(observed=self.graph.cost, tie_rule=CHEAPEST), everything
 

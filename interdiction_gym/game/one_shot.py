@@ -6,11 +6,11 @@ from typing import Any
 
 from interdiction_gym.errors import plain_interrupts
 from interdiction_gym.game.game import Game
-from interdiction_gym.game.padding import needed_arcs
 from interdiction_gym.game.rules import Rules
 from interdiction_gym.networks.ends import prepare
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.readers import ReadOptions, load_network
+from interdiction_gym.solvers.needed_arcs import needed_arcs
 from interdiction_gym.solvers.vital import most_vital
 
 

@@ -15,7 +15,7 @@ from interdiction_gym.solvers.compiling import (
     lowest_bit,
 )
 from interdiction_gym.solvers.graph import INFINITE, Ints
-from interdiction_gym.solvers.problem import SEMI_ORACLE, Board
+from interdiction_gym.solvers.problem import SEMI_ORACLE, SolverInput
 from interdiction_gym.solvers.sorting import reordered, stable_order
 
 GAVE_UP = -1
@@ -26,23 +26,23 @@ _MOST_PATHS, _MOST_STEPS, _MOST_NODES = 256, 2048, 1024
 
 
 @inner_kernel
-def _index(board: Board, arcs: Ints, leaving: Ints, entering: Ints) -> int:
+def _index(given: SolverInput, arcs: Ints, leaving: Ints, entering: Ints) -> int:
     """Each known node's arcs, as words. Returns the arcs that may be blocked."""
-    graph, free = board.graph, 0
+    graph, free = given.graph, 0
     leaving[graph.source] = entering[graph.source] = 0
     for arc in arcs:
         leaving[graph.head[arc]] = entering[graph.head[arc]] = 0
     for rank, arc in enumerate(arcs):
         leaving[graph.tail[arc]] |= 1 << rank
         entering[graph.head[arc]] |= 1 << rank
-        free |= as_int(not board.protected[arc]) << rank
+        free |= as_int(not given.protected[arc]) << rank
     return free
 
 
 @inner_kernel
-def _list_paths(board: Board, arcs: Ints, leaving: Ints, entering: Ints, stack: Ints, out: Ints) -> int:
+def _list_paths(given: SolverInput, arcs: Ints, leaving: Ints, entering: Ints, stack: Ints, out: Ints) -> int:
     """Write each simple path's observed cost and arcs into the two rows of ``out``, and count them."""
-    graph = board.graph
+    graph = given.graph
     allowed = ~entering[graph.source]
     untried, walked, cost, depth, count = leaving[graph.source] & allowed, 0, 0, 0, 0
     for _ in range(_MOST_STEPS):
@@ -61,12 +61,12 @@ def _list_paths(board: Board, arcs: Ints, leaving: Ints, entering: Ints, stack: 
         if node == graph.target:
             if count == _MOST_PATHS:
                 break
-            out[0, count], out[1, count] = cost + board.observed[arc], walked | bit
+            out[0, count], out[1, count] = cost + given.observed[arc], walked | bit
             count += 1
             continue
         stack[depth, 0], stack[depth, 1], stack[depth, 2], stack[depth, 3] = untried, allowed, walked, cost
         depth += untried != 0
-        allowed, walked, cost = allowed & ~entering[node], walked | bit, cost + board.observed[arc]
+        allowed, walked, cost = allowed & ~entering[node], walked | bit, cost + given.observed[arc]
         untried = leaving[node] & allowed
     return GAVE_UP
 
@@ -153,26 +153,26 @@ def _first_best(costs: Ints, paths: Ints, free: int, budget: int, value: int, st
 
 
 @kernel
-def solve(board: Board, arcs: Ints) -> tuple[Ints, int]:
+def solve(given: SolverInput, arcs: Ints) -> tuple[Ints, int]:
     """The ranks to block among these known arcs, and the length of the known path that is left.
 
     The length is GAVE_UP if the problem is too large, or needs the semi-oracle's view of the whole network.
     """
-    if len(arcs) > _MOST_ARCS or board.tie_rule == SEMI_ORACLE:
+    if len(arcs) > _MOST_ARCS or given.tie_rule == SEMI_ORACLE:
         return arcs[:0], GAVE_UP
-    ends = np.empty((2, len(board.graph.from_source)), np.int64)
+    ends = np.empty((2, len(given.graph.from_source)), np.int64)
     stack, listed = np.empty((_MOST_ARCS + 1, 4), np.int64), np.empty((2, _MOST_PATHS + 1), np.int64)
-    free = _index(board, arcs, ends[0], ends[1])
-    count = _list_paths(board, arcs, ends[0], ends[1], stack, listed)
+    free = _index(given, arcs, ends[0], ends[1])
+    count = _list_paths(given, arcs, ends[0], ends[1], stack, listed)
     if count == GAVE_UP:
         return arcs[:0], GAVE_UP
     listed[0, count], listed[1, count] = INFINITE, 0
     order = stable_order(listed[0][: count + 1])
     costs, paths = reordered(listed[0], order), reordered(listed[1], order)
     # Most rounds allow a cut, and asking for one prunes from the start.
-    best, value = _first_best(costs, paths, free, board.budget, as_int(INFINITE), stack)
+    best, value = _first_best(costs, paths, free, given.budget, as_int(INFINITE), stack)
     if not best:
-        best, value = _first_best(costs, paths, free, board.budget, as_int(-1), stack)
+        best, value = _first_best(costs, paths, free, given.budget, as_int(-1), stack)
     ranks, size = np.empty(len(arcs), np.int64), 0
     while best:
         ranks[size], best, size = lowest_bit(best), best & (best - 1), size + 1

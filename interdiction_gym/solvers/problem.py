@@ -14,7 +14,7 @@ Bits = bytes | NDArray[np.uint8]
 CHEAPEST, SEMI_ORACLE, SCRAMBLED = range(3)
 
 
-class Board(NamedTuple):
+class SolverInput(NamedTuple):
     """What stays fixed from round to round."""
 
     graph: Graph  # true costs
@@ -60,11 +60,11 @@ def members(bits: Bits) -> Ints:
 
 
 @kernel
-def ranked(board: Board, bits: Bits) -> Ints:
+def ranked(given: SolverInput, bits: Bits) -> Ints:
     """The arcs in this bit string, in the tie rule's order."""
     arcs = members(bits)
     keys = np.empty(len(arcs), np.int64)
-    if board.tie_rule == SCRAMBLED:
+    if given.tie_rule == SCRAMBLED:
         state = np.uint64(0)
         for arc in arcs:
             state = mix(state ^ np.uint64(arc))
@@ -72,7 +72,7 @@ def ranked(board: Board, bits: Bits) -> Ints:
             keys[index] = as_int(mix(state ^ np.uint64(arc)) >> np.uint64(1))
     else:
         for index, arc in enumerate(arcs):
-            keys[index] = board.observed[arc]
+            keys[index] = given.observed[arc]
     return reordered(arcs, stable_order(keys))
 
 
@@ -90,27 +90,27 @@ def _with_the_rest(first: Ints, total: int) -> Ints:
 
 
 @kernel
-def pose(board: Board, arcs: Ints) -> Problem:
+def pose(given: SolverInput, arcs: Ints) -> Problem:
     """The problem when these arcs, from ``ranked``, are known."""
-    known = subgraph(board.graph, arcs, board.observed)
+    known = subgraph(given.graph, arcs, given.observed)
     whole, layers = known, 1
-    if board.tie_rule == SEMI_ORACLE:
-        whole, layers = subgraph(board.graph, _with_the_rest(arcs, len(board.observed)), board.graph.cost), 2
+    if given.tie_rule == SEMI_ORACLE:
+        whole, layers = subgraph(given.graph, _with_the_rest(arcs, len(given.observed)), given.graph.cost), 2
     protected = np.ones(len(whole.tail), np.bool_)
     blockable = 0
     for rank, arc in enumerate(arcs):
-        protected[rank] = board.protected[arc]
+        protected[rank] = given.protected[arc]
         blockable += not protected[rank]
-    return Problem(known, whole, layers, arcs, protected, min(board.budget, blockable))
+    return Problem(known, whole, layers, arcs, protected, min(given.budget, blockable))
 
 
 @kernel
-def _problem_fields(board: Board, bits: Bits) -> tuple:
-    problem = pose(board, ranked(board, bits))
+def _problem_fields(given: SolverInput, bits: Bits) -> tuple:
+    problem = pose(given, ranked(given, bits))
     return problem.known[:], problem.whole[:], problem[2:]
 
 
-def build_problem(board: Board, bits: Bits) -> Problem:
+def build_problem(given: SolverInput, bits: Bits) -> Problem:
     """``pose`` for callers in Python, when the arcs in this bit string are known."""
-    known, whole, rest = _problem_fields(board, bits)
+    known, whole, rest = _problem_fields(given, bits)
     return Problem(Graph(*known), Graph(*whole), *rest)

@@ -1,1 +1,1 @@
-"""Experiments: training, evaluation, the reproduction of the paper, and reports."""
+"""Training a player: by imitation, by MaskablePPO, or one after the other."""

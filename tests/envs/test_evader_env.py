@@ -9,7 +9,7 @@ from gymnasium.utils.env_checker import data_equivalence
 from hypothesis import given
 
 import interdiction_gym as ig
-from interdiction_gym.game.features import ARC_COLUMNS, CANDIDATE_COLUMNS, LOOK_AHEAD_COLUMNS
+from interdiction_gym.encoding.features import ARC_COLUMNS, CANDIDATE_COLUMNS, LOOK_AHEAD_COLUMNS
 from interdiction_gym.networks.instance_file import instance_from_dict
 
 
@@ -113,7 +113,7 @@ def test_without_look_ahead_only_the_rounds_played_are_solved():
     env = make(generator="layered", horizon=4)
     env.reset(seed=0)
     finish(env, wander(0))
-    assert len(env._table.match.game._responses) <= 4
+    assert len(env._stepper.match.game._responses) <= 4
 
 
 @pytest.mark.parametrize("clone", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])

@@ -10,7 +10,7 @@ from dask_cluster import dask_cluster  # noqa: F401
 from scipy import stats
 
 import interdiction_gym as ig
-from interdiction_gym.training.evaluation.summaries import paired_saving
+from interdiction_gym.evaluation.summaries import paired_saving
 
 SETTING = ig.Setting("layered", budget=3, horizon=4)
 EVADERS = ["algorithm1", "random", "rollout:candidates=4"]

@@ -4,7 +4,7 @@ import io
 import numpy as np
 import pytest
 
-from interdiction_gym.training.text import csv_text, latex_text
+from interdiction_gym.evaluation.text import csv_text, latex_text
 
 
 def read(text):

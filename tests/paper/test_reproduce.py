@@ -14,11 +14,11 @@ from typer.testing import CliRunner
 import interdiction_gym as ig
 from interdiction_gym.cli import reproduce as command
 from interdiction_gym.game.rules import TIE_RULES, Rules
-from interdiction_gym.training.paper import experiment, plot, reproduce, study
-from interdiction_gym.training.paper.experiment import Experiment
-from interdiction_gym.training.paper.layout import text_tables
-from interdiction_gym.training.paper.printed import OUTCOMES, printed_seconds, printed_shares
-from interdiction_gym.training.paper.results import shares
+from interdiction_gym.paper import experiment, plot, reproduce, study
+from interdiction_gym.paper.experiment import Experiment
+from interdiction_gym.paper.layout import text_tables
+from interdiction_gym.paper.printed import OUTCOMES, printed_seconds, printed_shares
+from interdiction_gym.paper.results import shares
 
 TINY = {"experiments": 2, "instances": 4}
 

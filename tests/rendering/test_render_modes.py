@@ -11,8 +11,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 import interdiction_gym as ig
-from interdiction_gym.envs.rendering import Renderer
-from interdiction_gym.envs.rendering.palette import BANDS, STATUSES
+from interdiction_gym.rendering import Renderer
+from interdiction_gym.rendering.palette import BANDS, STATUSES
 
 
 @pytest.fixture
@@ -95,7 +95,7 @@ def test_the_users_settings_and_figures_are_left_alone(pyplot):
 def test_matplotlib_is_imported_only_to_draw_and_pyplot_only_for_a_window():
     script = """
 import sys, interdiction_gym as ig
-from interdiction_gym.envs.rendering import Renderer, replay_data
+from interdiction_gym.rendering import Renderer, replay_data
 episode = ig.play(ig.example("example1"))
 Renderer("ansi").render(episode), Renderer("human").close(), replay_data([episode])
 print("matplotlib" in sys.modules)

@@ -7,7 +7,7 @@ from drawn_games import awkward, generated, new_match
 from PIL import Image
 
 import interdiction_gym as ig
-from interdiction_gym.envs.rendering import check_picture_path, save_picture
+from interdiction_gym.rendering import check_picture_path, save_picture
 
 
 def svg_texts(episode, folder):

@@ -9,11 +9,11 @@ from drawn_games import awkward, generated
 from scipy.spatial.distance import pdist
 
 import interdiction_gym as ig
-from interdiction_gym.envs.rendering import Scene, frames_of, palette, replay_data, scene_of
-from interdiction_gym.envs.rendering.curves import points_along
-from interdiction_gym.envs.rendering.frames import choose_rounds
-from interdiction_gym.envs.rendering.selection import likely_arcs, played_arcs
 from interdiction_gym.networks.network import Network
+from interdiction_gym.rendering import Scene, frames_of, palette, replay_data, scene_of
+from interdiction_gym.rendering.curves import points_along
+from interdiction_gym.rendering.frames import choose_rounds
+from interdiction_gym.rendering.selection import likely_arcs, played_arcs
 
 
 def assert_holds(scene, arcs):

@@ -13,8 +13,8 @@ from interdiction_gym.solvers.sorting import stable_order
 
 
 def both_searches(game, known):
-    arcs = ranked(game.board, game.bit_string(known))
-    answers = listing.solve(game.board, arcs), branching.solve(pose(game.board, arcs), np.array([2**62]))
+    arcs = ranked(game.given, game.bit_string(known))
+    answers = listing.solve(game.given, arcs), branching.solve(pose(game.given, arcs), np.array([2**62]))
     return [(answer[0].tolist(), answer[1]) for answer in answers]
 
 

@@ -1,1 +1,1 @@
-"""Training a policy: by MaskablePPO, from the planner, or one after the other."""
+"""Where saved Stable-Baselines3 models of the first release look for their policy class."""

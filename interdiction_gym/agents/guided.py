@@ -1,0 +1,77 @@
+"""Beam search that ranks its plans with a learned value."""
+
+import dataclasses
+import time
+from collections.abc import Iterator
+
+from interdiction_gym.agents.learned import load_scorer, observer_for
+from interdiction_gym.baselines.beam import Beam
+from interdiction_gym.baselines.planning import Incumbent, Node
+from interdiction_gym.encoding.choices import Decision
+from interdiction_gym.errors import InputError
+from interdiction_gym.game.game import Arcs, Game, Route
+
+_BATCH = 32
+# These were chosen on validation instances.
+_CANDIDATES = 20  # of each plan are shown to the network
+_ROLLOUTS = 6  # for each plan kept, shared out over the whole round
+_TRUST = 0.3  # the learned value's weight beside the rollout's
+_LAST_ROUNDS = 4  # here a rollout costs less than the network
+
+
+class Guided(Beam):
+    """Beam search in which the pretrained network picks the plans to roll out, and shares in their rank.
+
+    A rollout is exact for one way to go on, with that way's luck; the learned value has averaged the luck
+    out. ``policy`` may be a run that learned from the planner.
+    """
+
+    def __init__(self, width: int = 18, time_limit: float | None = None, policy: str = "pretrained") -> None:
+        super().__init__(width, time_limit=time_limit)
+        self.scorer = load_scorer(str(policy), "evader")
+        if self.scorer.design.interface.action_mode != "path":
+            raise InputError(f"{policy} walks arc by arc. Give guided a policy for path mode.")
+
+    def plan(self, game: Game, root: Node, deadline: float) -> Incumbent:
+        interface = dataclasses.replace(self.scorer.design.interface, candidates=_CANDIDATES)
+        self._observer = observer_for(game, interface)
+        # Each candidate's remaining loss by (known set, rounds left), which wider passes ask for again.
+        self._values: dict[tuple[int, int], list[tuple[float, Route]]] = {}
+        return super().plan(game, root, deadline)
+
+    def scored_children(
+        self, best: Incumbent, level: list[Node], candidates: int, deadline: float
+    ) -> Iterator[tuple[float, Node]]:
+        if level[0].left <= _LAST_ROUNDS:
+            yield from super().scored_children(best, level, candidates, deadline)
+            return
+        unseen = [node for node in level if (node.known, node.left) not in self._values]
+        for start in range(0, len(unseen), _BATCH):
+            if time.monotonic() >= deadline:
+                return
+            self._value(best.game, unseen[start : start + _BATCH])
+        offers = [
+            (node.spent + value, node, route)
+            for node in level
+            for value, route in self._values[node.known, node.left]
+        ]
+        offers.sort(key=lambda offer: offer[0])
+        ranks: dict[tuple[int, Arcs], float] = {}  # twins share a rank, so that ``survivors`` knows them
+        for learned, node, route in offers[: max(_ROLLOUTS * len(level), candidates)]:
+            if time.monotonic() >= deadline:
+                return
+            child = node.child(best.game, *route)
+            loss = best.consider(child)
+            yield ranks.setdefault((loss, child.blocked), _TRUST * learned + (1 - _TRUST) * loss), child
+
+    def _value(self, game: Game, nodes: list[Node]) -> None:
+        """One pass of the network over a node values all of its candidates."""
+        interface, scale = self._observer.interface, self._observer.scale
+        decisions = [Decision(game, interface, node.known, node.blocked, node.left) for node in nodes]
+        scores = self.scorer.score([self._observer.observe(decision) for decision in decisions])
+        rows = zip(nodes, decisions, scores.excess.tolist(), scores.advantage.tolist(), strict=True)
+        for node, decision, excess, advantages in rows:
+            mean = node.left * (decision.shortest.cost + scale * excess)
+            self._values[node.known, node.left] = [
+                (mean + scale * advantages[slot], route) for slot, route in enumerate(decision.routes)
+            ]

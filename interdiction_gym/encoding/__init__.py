@@ -1,0 +1,1 @@
+"""Action slots, observations and their features."""

@@ -1,0 +1,131 @@
+"""The interdictor's move as one choice for each arc, and his observation.
+
+Everything here is computed from the known arcs alone, down to the node numbers and the size of a tick,
+so that nothing he sees can depend on an arc that he does not know.
+"""
+
+import math
+
+import numpy as np
+
+from interdiction_gym.encoding.features import LIMIT
+from interdiction_gym.encoding.observations import Observation
+from interdiction_gym.game.game import Arcs
+from interdiction_gym.game.views import Position
+from interdiction_gym.networks.instance import Instance
+from interdiction_gym.networks.ticks import Unit
+from interdiction_gym.solvers.graph import INFINITE, build_graph, renumbered
+from interdiction_gym.solvers.needed_arcs import needed_arcs
+from interdiction_gym.solvers.paths import closing, distances_to_target, shortest_path
+from interdiction_gym.solvers.problem import CHEAPEST, SolverInput
+from interdiction_gym.solvers.vital import brief_search
+
+KNOWN_ARC_COLUMNS = (
+    "cost", "protected", "blocked", "most_vital", "needed", "on_shortest", "leaves_source", "enters_target",
+    "from_source", "to_target", "slack", "known_at_start", "use", "walked_last", "turns_page", "stops",
+)  # fmt: skip
+BLOCKING_STATE_COLUMNS = ("rounds_left", "inverse_rounds_left", "budget", "blocks_left", "cut")
+
+
+def natural_known_rows(instance: Instance) -> int:
+    return max(96, 3 * len(instance.known))
+
+
+class Blocking:
+    """Row r of the table is action r. The last row ends his move, and the one before turns the page."""
+
+    def __init__(self, position: Position, rows: int) -> None:
+        instance = position.instance
+        self.position, self.rows, self.page = position, rows, 0
+        self.blocked: Arcs = ()
+        self._arcs = np.array(sorted(position.known), np.int64)
+        self._protected = instance.network.protected[self._arcs]
+        self.quota = min(instance.budget, int((~self._protected).sum()))
+        observed = (instance.network.cost if instance.observed_cost is None else instance.observed_cost)[
+            self._arcs
+        ]
+        ticks = np.zeros(instance.network.arc_count, np.int64)
+        ticks[self._arcs] = Unit.of(observed).ticks(observed)
+        self._graph = build_graph(*renumbered(instance.graph, self._arcs, ticks))
+        self._fixed: dict[str, np.ndarray] | None = None
+
+    @property
+    def finished(self) -> bool:
+        return len(self.blocked) >= self.quota
+
+    @property
+    def _shown(self) -> slice:
+        return slice(self.page * (self.rows - 2), (self.page + 1) * (self.rows - 2))
+
+    def mask(self) -> np.ndarray:
+        free = ~self._protected & ~np.isin(self._arcs, self.blocked)
+        mask = np.zeros(self.rows, np.int8)
+        mask[: len(free[self._shown])] = free[self._shown]
+        mask[-2:] = free[self._shown.stop :].any(), True
+        return mask
+
+    def choose(self, action: int) -> None:
+        if action == self.rows - 1:
+            self.quota = len(self.blocked)
+        elif action == self.rows - 2:
+            self.page += 1
+        else:
+            self.blocked, self.page = (*self.blocked, int(self._arcs[self._shown][action])), 0
+
+    def action_towards(self, arcs: Arcs) -> int:
+        """The action that leads to the first of these arcs that is still open; if none is, the stop."""
+        for index in np.searchsorted(self._arcs, sorted(set(arcs) - set(self.blocked))).tolist():
+            if index >= self._shown.start:
+                return min(index - self._shown.start, self.rows - 2)
+        return self.rows - 1
+
+    def _fixed_columns(self) -> dict[str, np.ndarray]:
+        graph, instance, arcs = self._graph, self.position.instance, self._arcs
+        board = SolverInput(graph, graph.cost, self._protected, instance.budget, CHEAPEST)
+        vital = brief_search(board, np.packbits(np.ones(len(arcs), bool), bitorder="little").tobytes())
+        before, after = graph.from_source[graph.tail], distances_to_target(graph, closing(graph, arcs[:0]))
+        scale = max(float(graph.cost.mean()), 1.0) if len(arcs) else 1.0
+        through, history = before + graph.cost.astype(float) + after[graph.head], self.position.paths
+        least = min(graph.from_source[graph.target], INFINITE // 4)
+        return {
+            "cost": graph.cost / scale,
+            "protected": self._protected,
+            "most_vital": closing(graph, np.array(vital.blocked, np.int64)),
+            "needed": closing(graph, np.array(needed_arcs(graph, vital.blocked), np.int64)),
+            "leaves_source": graph.tail == graph.source,
+            "enters_target": graph.head == graph.target,
+            "from_source": before / (least + scale),
+            "to_target": after[graph.head] / (least + scale),
+            "slack": (through - least) / (least + scale),
+            "known_at_start": np.isin(arcs, instance.known),
+            "use": sum((np.isin(arcs, path) for path in history), np.zeros(len(arcs))) / max(len(history), 1),
+            "walked_last": np.isin(arcs, history[-1] if history else ()),
+        }
+
+    def observe(self) -> Observation:
+        self._fixed = self._fixed or self._fixed_columns()
+        graph, blocked, shown = self._graph, np.isin(self._arcs, self.blocked), self._shown
+        cost, path = shortest_path(graph, np.flatnonzero(blocked))
+        columns = self._fixed | {"blocked": blocked, "on_shortest": closing(graph, path)}
+        count, left, budget = len(self._arcs[shown]), self.position.rounds_left, self.position.instance.budget
+        table, ends = (
+            np.zeros((self.rows, len(KNOWN_ARC_COLUMNS)), np.float32),
+            np.full((self.rows, 2), -1, np.int32),
+        )
+        for name, values in columns.items():
+            table[:count, KNOWN_ARC_COLUMNS.index(name)] = np.clip(values[shown].astype(float), -LIMIT, LIMIT)
+        table[-2, -2] = table[-1, -1] = 1
+        nodes = np.concatenate([[0, 1], np.column_stack([graph.tail[shown], graph.head[shown]]).ravel()])
+        ends[:count] = np.unique(nodes, return_inverse=True)[1][2:].reshape(-1, 2)
+        state = (
+            math.log1p(left) / 2,
+            1 / max(left, 1),
+            math.log1p(budget),
+            math.log1p(self.quota - len(self.blocked)),
+        )
+        return {
+            "arcs": table,
+            "arc_ends": ends,
+            "state": np.array([*state, cost == INFINITE], np.float32),
+            "action_mask": self.mask(),
+        }

@@ -1,0 +1,199 @@
+"""The game one action at a time, with no RL library. Both environments are adapters of this."""
+
+import copy
+import operator
+import warnings
+from typing import Any
+
+import numpy as np
+
+from interdiction_gym.baselines import interdictors
+from interdiction_gym.encoding.blocking import Blocking, natural_known_rows
+from interdiction_gym.encoding.choices import Decision
+from interdiction_gym.encoding.observations import Observation, Observer, natural_rows
+from interdiction_gym.envs.options import Options
+from interdiction_gym.errors import IllegalMoveError, InputError, InputWarning, plain_interrupts
+from interdiction_gym.game.game import Arcs, Game
+from interdiction_gym.game.legality import legal_block, legal_path
+from interdiction_gym.game.match import Match
+from interdiction_gym.game.players import Spec, make_evader, make_interdictor
+from interdiction_gym.networks.instance import Instance
+from interdiction_gym.networks.lookup import find_instance
+
+EVADER, INTERDICTOR = "evader_0", "interdictor_0"
+
+_SAMPLES = 4  # instances of each setting from which the tables' sizes are judged
+
+
+class Stepper:
+    """At most one of ``decision`` and ``blocking`` is set, and says whose move it is."""
+
+    @plain_interrupts()
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.rows, self.known_rows = _table_sizes(options)
+        self.decision: Decision | None = None
+        self.blocking: Blocking | None = None
+        self._match: Match | None = None
+        self._warned = False
+
+    def beside(self) -> "Stepper":
+        """Another table with these options, without judging the sizes again."""
+        other = copy.copy(self)
+        other._match = other.decision = other.blocking = None
+        return other
+
+    @property
+    def match(self) -> Match:
+        if self._match is None:
+            raise InputError("No game has begun. Call reset() first.")
+        return self._match
+
+    @property
+    def to_move(self) -> str | None:
+        return EVADER if self.decision else INTERDICTOR if self.blocking else None
+
+    @plain_interrupts()
+    def reset(self, rng: np.random.Generator, instance: Any = None, seed: int | None = None) -> None:
+        """``seed`` is the one that ``rng`` was just made from, so that random players draw as in ``play``."""
+        sources, choices = self.options.sources, self.options.rules
+        source = sources[rng.integers(len(sources))] if instance is None else find_instance(instance)
+        instance = source if isinstance(source, Instance) else source.draw(rng)
+        rules = choices[rng.integers(len(choices))]
+        if self._match is None or (self.match.game.instance, self.match.game.rules) != (instance, rules):
+            self.observer = Observer(Game(instance, rules), self.options.interface, self.rows)
+        drawn = int(rng.integers(2**63))
+        self._match = Match(self.observer.game, drawn if seed is None else seed)
+        self._inside = (
+            None if self.options.interdictor is None else make_interdictor(self.options.interdictor)
+        )
+        self._baselines: dict[tuple[str, Spec], Any] = {}
+        self._begin_round()
+
+    def _begin_round(self) -> None:
+        self.decision = self.blocking = None
+        self._intentions: dict[tuple[str, Spec], Arcs] = {}
+        if not self.match.rounds_left:
+            return
+        if self._inside is None:
+            self.blocking = Blocking(self.match.position(), self.known_rows)
+            self._hand_over(self.blocking)
+        else:
+            interdictors.move(self._inside, self.match)
+            self._begin_walk()
+
+    def _hand_over(self, blocking: Blocking) -> None:
+        if blocking.finished:
+            self.match.block(blocking.blocked)
+            self._begin_walk()
+
+    def _begin_walk(self) -> None:
+        match, self.blocking = self.match, None
+        self.decision = Decision(
+            match.game, self.options.interface, match.known, match.blocked, match.rounds_left
+        )
+
+    def mask(self, seat: str) -> np.ndarray:
+        if seat == INTERDICTOR:
+            return self.blocking.mask() if self.blocking else np.zeros(self.known_rows, np.int8)
+        mask = np.zeros(self.options.interface.candidates, np.int8)
+        mask[: len(self.decision.routes) if self.decision else 0] = 1
+        return mask
+
+    @plain_interrupts()
+    def observe(self, seat: str) -> Observation:
+        """Valid out of turn too, with an empty mask."""
+        match = self.match
+        if seat == EVADER and self.decision:
+            return self.observer.observe(self.decision)
+        if seat == EVADER:
+            return self.observer.observe_waiting(match.known, self.blocked, match.rounds_left)
+        if self.blocking:
+            return self.blocking.observe()
+        waiting = Blocking(match.position(), self.known_rows)
+        waiting.blocked = match.blocked
+        return waiting.observe() | {"action_mask": self.mask(seat)}
+
+    @property
+    def blocked(self) -> Arcs:
+        """So far in this round."""
+        return self.blocking.blocked if self.blocking else self.match.blocked
+
+    def info(self, masked: bool = False) -> dict[str, Any]:
+        match = self.match
+        loss = match.game.instance.unit.cost(match.ticks)
+        return {"round": len(match.rounds), "loss": loss, "masked_action": masked}
+
+    @plain_interrupts()
+    def step(self, action: Any) -> tuple[float, bool]:
+        """The evader's reward, and whether the action was masked and replaced by the greedy choice."""
+        index, masked = self._legal(action)
+        if self.blocking:
+            self.blocking.choose(index)
+            self._hand_over(self.blocking)
+        elif self.decision and (path := self.decision.choose(index)) is not None:
+            return self._end_round(path), masked
+        return 0.0, masked
+
+    def _legal(self, action: Any) -> tuple[int, bool]:
+        mask = self.mask(self._seat())
+        try:
+            index = operator.index(action)
+        except TypeError:
+            index = -1
+        if not 0 <= index < len(mask):
+            raise IllegalMoveError(f"{action!r} is no action. Give a whole number from 0 to {len(mask) - 1}.")
+        if mask[index]:
+            return index, False
+        problem = f"Action {index} is masked. Choose where action_mask is 1."
+        if self.options.strict:
+            raise IllegalMoveError(problem)
+        if not self._warned:
+            self._warned = True
+            warnings.warn(f"{problem} The greedy choice is played instead.", InputWarning, stacklevel=2)
+        return self.blocking.action_towards(self.match.position().most_vital()) if self.blocking else 0, True
+
+    def _end_round(self, path: Arcs) -> float:
+        match, game, gain = self.match, self.match.game, self.options.reward == "gain"
+        ticks = game.greedy_loss(match.known, match.rounds_left) if gain else 0
+        ticks -= match.walk(path)
+        ticks -= game.greedy_loss(match.known, match.rounds_left) if gain else 0
+        self._begin_round()
+        return ticks / self.observer.scale if self.options.scale_reward else game.instance.unit.cost(ticks)
+
+    def _seat(self) -> str:
+        if not self.match.rounds_left or self.to_move is None:
+            raise InputError("The game is over. Call reset() to begin another.")
+        return self.to_move
+
+    @plain_interrupts()
+    def baseline_action(self, spec: Spec) -> int:
+        """The action that this player would take for whoever is to move. It is asked once a round."""
+        key = self._seat(), spec
+        if key not in self._baselines:
+            self._baselines[key] = make_evader(spec) if self.decision else make_interdictor(spec)
+        if key not in self._intentions:
+            self._intentions[key] = self._ask(self._baselines[key])
+        if self.decision:
+            return self.decision.slot_towards(self._intentions[key])
+        assert self.blocking is not None
+        return self.blocking.action_towards(self._intentions[key])
+
+    def _ask(self, player: Any) -> Arcs:
+        match, instance = self.match, self.match.game.instance
+        if self.blocking:
+            return legal_block(instance, match.known, player(match.position()))
+        return legal_path(instance, match.blocked, player(match.turn())) if match.shortest else ()
+
+
+def _table_sizes(options: Options) -> tuple[int, int]:
+    """The rows of her arc table and of his."""
+    samples = [
+        source if isinstance(source, Instance) else source.instance("train", 0, index)
+        for source in options.sources
+        for index in range(max(1, _SAMPLES // len(options.sources)))
+    ]
+    if options.interface.max_arcs is not None:
+        return options.interface.max_arcs, options.interface.max_arcs
+    rows = max(natural_rows(Game(instance, options.rules[0])) for instance in samples)
+    return rows, max(map(natural_known_rows, samples))

@@ -1,0 +1,63 @@
+"""Results written as they come, so that a long evaluation can be resumed.
+
+The journal is JSON lines: a header with the settings, then each finished instance with a checksum.
+"""
+
+import json
+import zlib
+from pathlib import Path
+from typing import Any
+
+from interdiction_gym.errors import InputError
+from interdiction_gym.evaluation.games import Result
+from interdiction_gym.files import write_file
+
+FORMAT = 1
+
+
+def _line(content: Any) -> str:
+    return json.dumps([zlib.crc32(json.dumps(content).encode()), content]) + "\n"
+
+
+def _parse(line: bytes) -> Any:
+    """None for a line that a kill or a disk has damaged. Its instance is then played again."""
+    try:
+        content = json.loads(line)[1]
+    except (ValueError, LookupError, TypeError):
+        return None
+    return content if _line(content).strip().encode() == line.strip() else None
+
+
+class Journal:
+    def __init__(self, out: Path, settings: dict[str, Any], *, resume: bool, overwrite: bool) -> None:
+        self.path = out.with_name(out.name + ".partial")
+        self.finished: dict[int, list[Result]] = {}
+        if self.path.exists() and resume:
+            self._read(settings)
+        elif self.path.exists() and not overwrite:
+            raise InputError(
+                f"{self.path} holds an unfinished evaluation. Continue it with --resume, or start again with "
+                "--overwrite."
+            )
+        kept = [_line([vars(game) for game in games]) for games in self.finished.values()]
+        write_file(
+            self.path, "".join([_line({"format": FORMAT, "settings": settings}), *kept]), overwrite=True
+        )
+
+    def _read(self, settings: dict[str, Any]) -> None:
+        header, *entries = map(_parse, self.path.read_bytes().split(b"\n"))
+        if not isinstance(header, dict) or header.get("format") != FORMAT:
+            raise InputError(f"{self.path} is damaged or from a later version. Start again with --overwrite.")
+        for name, value in settings.items():
+            if header["settings"].get(name) != value:
+                raise InputError(
+                    f"{self.path} was started with other {name}: {header['settings'].get(name)}. "
+                    "Repeat the first command with --resume, or choose another --out."
+                )
+        for entry in entries:
+            if isinstance(entry, list) and all(game["error"] is None for game in entry):
+                self.finished[entry[0]["instance"]] = [Result(**game) for game in entry]
+
+    def add(self, games: list[Result]) -> None:
+        with self.path.open("a", encoding="utf-8") as journal:
+            journal.write(_line([vars(game) for game in games]))

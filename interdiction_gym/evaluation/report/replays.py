@@ -1,0 +1,47 @@
+"""Recorded games, ready for the page's replay."""
+
+from typing import Any
+
+from interdiction_gym.evaluation.games import Result
+from interdiction_gym.evaluation.results import Evaluation
+from interdiction_gym.evaluation.workloads import Workload
+from interdiction_gym.game.episode import Episode
+from interdiction_gym.game.game import Game
+from interdiction_gym.game.match import Match
+from interdiction_gym.game.rules import Rules
+from interdiction_gym.rendering import replay_data
+
+
+def _episode(game: Game, result: Result) -> Episode:
+    match = Match(game)
+    for played in result.rounds:
+        match.block(played["blocked"], full_information=True)
+        match.walk(played["path"])
+    return match.episode()
+
+
+def replays(evaluation: Evaluation, workload: Workload) -> list[dict[str, Any]]:
+    """The instances on which the best evader's saving is the median, the largest and the smallest."""
+    by_evader = [evaluation.results(evader) for evader in dict.fromkeys(["greedy", *evaluation.evaders])]
+    leader = min(
+        by_evader[1:] or by_evader,
+        key=lambda games: sum(game.loss or 1e300 * bool(game.error) for game in games),
+    )
+    savings = {
+        own.instance: 1 - own.loss / greedy.loss if greedy.loss else 0.0
+        for own, greedy in zip(leader, by_evader[0], strict=True)
+        if own.loss is not None and greedy.loss is not None
+    }
+    order, chosen = sorted(savings, key=savings.__getitem__), dict[int, str]()
+    for word, place in (("median", len(order) // 2), ("largest", -1), ("smallest", 0)) if order else ():
+        chosen.setdefault(order[place], word)
+    shown = []
+    for index, word in chosen.items():
+        game = Game(workload.instance(index), Rules())
+        results = [games[index] for games in by_evader if games[index].error is None]
+        shown.append(
+            replay_data([_episode(game, result) for result in results])
+            | {"label": f"{evaluation.instances[index]} ({word} saving of {leader[0].evader})"}
+            | {"evaders": [result.evader for result in results], "leader": leader[0].evader}
+        )
+    return shown

@@ -1,0 +1,88 @@
+"""An evaluation as tables of text, for the terminal and for pages."""
+
+from collections.abc import Callable, Iterator
+
+from interdiction_gym.evaluation.results import ALL, Evaluation
+from interdiction_gym.evaluation.summaries import Summary
+from interdiction_gym.evaluation.text import TextTable
+
+
+def number(value: float | None, style: str = ".1f") -> str:
+    return "-" if value is None else format(value, f"z{style}")
+
+
+def amount(value: float | None) -> str:
+    """A cost, whatever its unit."""
+    return number(value, ",.1f" if value is not None and 100 <= abs(value) < 1e9 else ".4g")
+
+
+def interval(summary: Summary) -> str:
+    return "-" if summary.saving_low is None else f"{summary.saving_low:z.1f} to {summary.saving_high:z.1f}"
+
+
+def duration(seconds: float | None) -> str:
+    return "-" if seconds is None else f"{seconds:.2f} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
+
+
+# Each column: its title, the field that must be set somewhere for it to be shown, and its cell.
+_COLUMNS: tuple[tuple[str, str, Callable[[Summary], str]], ...] = (
+    ("Evader", "evader", lambda s: s.evader),
+    ("Mean loss", "evader", lambda s: amount(s.mean_loss)),
+    ("Saving %", "evader", lambda s: number(s.saving)),
+    ("95% interval", "evader", interval),
+    ("Of best %", "share_of_best", lambda s: number(s.share_of_best, ".0f")),
+    (
+        "Better/equal/worse %",
+        "evader",
+        lambda s: "/".join(number(v, ".0f") for v in (s.better, s.equal, s.worse)),
+    ),
+    ("Regret", "regret", lambda s: amount(s.regret)),
+    ("Stability", "time_stability", lambda s: number(s.time_stability)),
+    ("Proved optimal", "proved", lambda s: "-" if s.proved is None else f"{s.proved} of {s.games}"),
+    ("Time", "evader", lambda s: duration(s.seconds)),
+)
+
+
+def _comparison(title: str, summaries: list[Summary]) -> TextTable:
+    columns = [
+        (name, cell)
+        for name, needs, cell in _COLUMNS
+        if any(getattr(s, needs) is not None for s in summaries)
+    ]
+    if any(summary.failed for summary in summaries):
+        columns.append(("FAILED", lambda s: f"{s.failed} of {s.failed + s.games}" if s.failed else "-"))
+    return TextTable(
+        title, [name for name, _ in columns], [[cell(s) for _, cell in columns] for s in summaries]
+    )
+
+
+def text_tables(evaluation: Evaluation) -> Iterator[TextTable]:
+    """A comparison for each setting and interdictor, and with several interdictors the cross table."""
+    blocks: dict[tuple[str, str], list[Summary]] = {}
+    for summary in evaluation.summaries:
+        blocks.setdefault((summary.setting, summary.interdictor), []).append(summary)
+    for (setting, interdictor), summaries in blocks.items():
+        if setting == ALL:
+            setting = "All settings" if len(set(evaluation.groups)) > 1 else evaluation.groups[0]
+        count, rule = summaries[0].games + summaries[0].failed, evaluation.settings["tie_rule"]
+        yield _comparison(f"{setting}: {count} games, interdictor {interdictor}, tie rule {rule}", summaries)
+    if len(evaluation.interdictors) > 1:
+        rows = [
+            [
+                evader,
+                *(amount(evaluation.summary(evader, other).mean_loss) for other in evaluation.interdictors),
+            ]
+            for evader in evaluation.evaders
+        ]
+        yield TextTable("Mean loss against each interdictor", ["Evader", *evaluation.interdictors], rows)
+
+
+def as_text(evaluation: Evaluation) -> str:
+    lines = []
+    for title, header, rows in text_tables(evaluation):
+        widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+        lines.append(title)
+        for first, *rest in (header, *rows):
+            lines.append("  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]))
+        lines.append("")
+    return "\n".join(lines).rstrip()

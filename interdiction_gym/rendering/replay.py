@@ -1,0 +1,76 @@
+"""Episodes of one instance as plain data, for a page that draws them itself."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from interdiction_gym.game.episode import Episode
+from interdiction_gym.rendering import palette
+from interdiction_gym.rendering.frames import Frame, frames_of
+from interdiction_gym.rendering.labels import headline, plain
+from interdiction_gym.rendering.scene import Scene, scene_of
+
+
+def replay_data(episodes: Sequence[Episode]) -> dict[str, Any]:
+    """Ready for JSON. Raises InputError unless the episodes share an instance.
+
+    Points are [x, y] within ``width`` and ``height``, with y downwards as in SVG. An arc's ``curve`` is the
+    four control points of a cubic Bezier curve between its nodes' centres, and its ``tail`` and ``head``
+    are positions in ``nodes``. A round's ``status`` has a letter for each entry of ``arcs``, the initial of a
+    key of ``statuses``; its other lists hold arc ids. Text is printable, but not escaped for HTML.
+    """
+    scene = scene_of(*episodes)
+    instance, network = scene.instance, scene.instance.network
+    (left, bottom), (right, top) = scene.box.tolist()
+
+    def flipped(points: Any) -> Any:
+        return ((points - [left, top]) * [1, -1]).round(4).tolist()
+
+    order = {node: index for index, node in enumerate(scene.nodes)}
+    known = set(instance.known)
+    return {
+        "title": headline(instance),
+        "note": scene.note,
+        "width": round(right - left, 4),
+        "height": round(top - bottom, 4),
+        "radius": round(scene.radius, 4),
+        "source": 0,
+        "target": 1,
+        "nodes": [{"name": plain(network.nodes[n]), "at": flipped(scene.places[n])} for n in scene.nodes],
+        "arcs": [
+            {
+                "id": arc,
+                "tail": order[network.tail[arc]],
+                "head": order[network.head[arc]],
+                "cost": float(network.cost[arc]),
+                "protected": bool(network.protected[arc]),
+                "known": arc in known,
+                "curve": flipped(curve),
+            }
+            for arc, curve in scene.curves.items()
+        ],
+        "backdrop": [
+            {"known": arc in known, "line": flipped(scene.places[[network.tail[arc], network.head[arc]]])}
+            for arc in scene.backdrop
+        ],
+        "statuses": {name: _stroke(stroke) for name, stroke in palette.STATUSES.items()},
+        "revealed": _stroke(palette.BANDS["revealed"]),
+        "episodes": [[_round(scene, frame) for frame in frames_of(episode)] for episode in episodes],
+    }
+
+
+def _stroke(stroke: palette.Stroke) -> dict[str, Any]:
+    return stroke._asdict() | {"dashes": list(stroke.dashes)}
+
+
+def _round(scene: Scene, frame: Frame) -> dict[str, Any]:
+    return {
+        "title": frame.title,
+        "score": frame.score,
+        "cost": frame.cost,
+        "loss": frame.loss,
+        "cut_off": frame.cut_off,
+        "blocked": list(frame.blocked),
+        "walked": list(frame.walked),
+        "revealed": list(frame.revealed),
+        "status": "".join(frame.status(arc)[0] for arc in scene.curves),
+    }

@@ -1,0 +1,45 @@
+"""A round as lines of text. It has no colour codes, so it reads the same in a terminal and in a log."""
+
+import numpy as np
+
+from interdiction_gym.game.episode import Episode
+from interdiction_gym.networks.network import Network
+from interdiction_gym.rendering.frames import Frame
+from interdiction_gym.rendering.labels import amount, headline, plain
+
+_MOST_ARCS, _MOST_COSTS = 20, 12
+
+
+def describe(episode: Episode, frame: Frame) -> str:
+    instance, network = episode.instance, episode.instance.network
+    rows = {"known": f"{len(frame.known):,} of {network.arc_count:,} arcs"}
+    if protected := int(network.protected.sum()):
+        rows["protected"] = f"{protected:,} of {network.arc_count:,} arcs"
+    if frame.number:
+        rows["blocked"] = _listing(network, frame.blocked)
+        rows["walked"] = "no path is open" if frame.cut_off else _route(network, frame.walked)
+        rows["revealed"] = _listing(network, frame.revealed)
+    if frame.previous:
+        rows["last path"] = _route(network, frame.previous)
+    if episode.rounds:
+        costs = ", ".join(amount(played.cost) for played in episode.rounds[-_MOST_COSTS:])
+        rows["costs"] = f"..., {costs}" if len(episode.rounds) > _MOST_COSTS else costs
+    lines = [headline(instance), f"{frame.title}: {frame.score}"]
+    return "\n".join(lines + [f"  {name:<10}{value}" for name, value in rows.items()]) + "\n"
+
+
+def _step(network: Network, arc: int) -> str:
+    """The arrow and the head. An id tells parallel arcs apart."""
+    twins = np.count_nonzero((network.tail == network.tail[arc]) & (network.head == network.head[arc]))
+    return f" {f'-[arc {arc}]->' if twins > 1 else '->'} {plain(network.ends(arc)[1])}"
+
+
+def _listing(network: Network, arcs: tuple[int, ...]) -> str:
+    names = ", ".join(_route(network, (arc,)) for arc in arcs[:_MOST_ARCS]) or "nothing"
+    return names + (f" and {len(arcs) - _MOST_ARCS:,} more" if len(arcs) > _MOST_ARCS else "")
+
+
+def _route(network: Network, path: tuple[int, ...]) -> str:
+    if not path:
+        return "nothing yet"
+    return plain(network.ends(path[0])[0]) + "".join(_step(network, arc) for arc in path)

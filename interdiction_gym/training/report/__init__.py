@@ -1,5 +1,0 @@
-"""One self-contained HTML page about an evaluation."""
-
-from interdiction_gym.training.report.page import check_report_path, write_report
-
-__all__ = ["check_report_path", "write_report"]

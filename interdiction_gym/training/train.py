@@ -1,0 +1,60 @@
+"""``train``: from settings to a run's folder and its report."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from interdiction_gym.errors import plain_interrupts
+from interdiction_gym.evaluation.report import check_report_path
+from interdiction_gym.evaluation.running import evaluate
+from interdiction_gym.extras import require_train_extra
+from interdiction_gym.files import StrPath
+from interdiction_gym.parallel.workers import Workers
+from interdiction_gym.training.recipe import Recipe, read_config
+from interdiction_gym.training.starting import settle_recipe
+
+_REPORT_GAMES = 100
+
+
+def train(
+    out: StrPath,
+    *,
+    config: StrPath | None = None,
+    resume: bool = False,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    report: StrPath | None = None,
+    overwrite: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+    **settings: Any,
+) -> Path:
+    """Train a player into the folder ``out``, which then serves as its name, and return that folder.
+
+    ``settings`` are those of docs/training.md, and override the TOML file ``config``. ``progress`` is called
+    with (steps done, steps in all). Raises InputError for a bad setting, or if ``out`` is in use.
+    ``report`` is an HTML file, and the only one that ``overwrite`` replaces.
+    """
+    require_train_extra("Training")
+    folder, workers = Path(out), Workers(jobs, scheduler)
+    recipe = settle_recipe(folder, (read_config(config) if config else {}) | settings, resume)
+    if report is not None:
+        check_report_path(report, overwrite)
+    from interdiction_gym.training.loop import Training
+
+    with plain_interrupts():
+        Training(folder, recipe, workers, progress or (lambda done, total: None)).run()
+    if report is not None:
+        _write_report(report, folder, recipe, workers, overwrite)
+    return folder
+
+
+def _write_report(path: StrPath, folder: Path, recipe: Recipe, workers: Workers, overwrite: bool) -> None:
+    """The comparison is on test instances, since the validation games chose the policy."""
+    settings = recipe.settings
+    instances = [settings[index % len(settings)].instance("test", 0, index) for index in range(_REPORT_GAMES)]
+    players, opponent = ["greedy", "algorithm1", folder], [recipe.opponent]
+    evaders, interdictors = (players, opponent) if recipe.seat == "evader" else (opponent, [folder, "greedy"])
+    evaluate(
+        instances, evaders, interdictors, tie_rule=recipe.rules[0].tie_rule, solver=recipe.solver,
+        jobs=workers.jobs, scheduler=workers.scheduler, report=path, overwrite=overwrite,
+    )  # fmt: skip
