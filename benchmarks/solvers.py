@@ -8,17 +8,20 @@ from statistics import geometric_mean, mean
 import interdiction_gym as ig
 from benchmarks import textbook
 from benchmarks.measuring import FAMILIES, Section, road_network, table, timed
-from interdiction_gym.game.game import Game, revealing
-from interdiction_gym.game.rules import SOLVERS, Rules
+from interdiction_gym.game.game import Game
+from interdiction_gym.game.rules import SOLVERS
+from interdiction_gym.game.state import bit_set
 from interdiction_gym.solvers.graph import INFINITE
+from interdiction_gym.solvers.vital import most_vital
 
 _LIMIT = 10  # seconds
 
 
 def _our_value(instance: ig.Instance, known: Sequence[int], solver: str) -> tuple[float, float]:
-    """The value, and the seconds for a cold solve with its tie rule and the evader's reply."""
-    response, seconds = timed(Game(instance, Rules(solver=solver)).respond, revealing(0, known))
-    return math.inf if response.value == INFINITE else instance.unit.cost(response.value), seconds
+    """The value, and the seconds for a cold solve with its tie rule."""
+    game = Game(instance)
+    outcome, seconds = timed(most_vital, game.solver_input, game.bit_string(bit_set(known)), solver)
+    return math.inf if outcome.value == INFINITE else instance.unit.cost(outcome.value), seconds
 
 
 def _known_sets(budget: int) -> Iterator[tuple[ig.Instance, list[int]]]:
@@ -71,10 +74,15 @@ def _textbook_seconds(instance: ig.Instance, workers: int) -> float:
     return seconds
 
 
+def _own_evader(turn: ig.Turn) -> list[int]:
+    """A user's function, whose path is checked like any other."""
+    return list(turn.shortest_path())
+
+
 def _game_seconds(setting: ig.Setting, indices: range) -> list[float]:
     """The mean for ``play``, and for the textbook game with one worker and with CP-SAT's default."""
     instances = [setting.instance("test", 0, index) for index in indices]
-    ours = mean(timed(ig.play, instance)[1] for instance in instances)
+    ours = mean(timed(ig.play, instance, _own_evader)[1] for instance in instances)
     return [ours, *(mean(_textbook_seconds(each, workers) for each in instances) for workers in (1, 0))]
 
 

@@ -2,6 +2,8 @@
 
 from interdiction_gym.registry import EVADERS, GENERATORS, INTERDICTORS
 
+RUN_LOADER = "interdiction_gym.agents.learned"  # its load_player turns a training run's folder into a player
+
 _BUILT_IN = {
     GENERATORS: {
         "layered": "networks.generators.layered:layered",

@@ -11,6 +11,10 @@ class InputError(ValueError):
     """A file, name or setting cannot be used. The command line exits with status 2."""
 
 
+class UnknownArgumentError(InputError, TypeError):
+    """A keyword that does not exist. Libraries that try out keywords expect Python's TypeError."""
+
+
 class IllegalMoveError(InputError):
     """A player made a move that the rules forbid."""
 

@@ -21,3 +21,19 @@ def stream(purpose: str, seed: int, *indices: int) -> np.random.Generator:
         check_integer("index", index, 0, MAX_INDEX)
     key = (PURPOSES.index(purpose) + 1, *map(int, indices), 0)
     return np.random.Generator(np.random.PCG64(np.random.SeedSequence(int(seed), spawn_key=key)))
+
+
+class LazyStream:
+    """A "play" stream made at first use. Most players draw nothing, and it costs as much as a round."""
+
+    def __init__(self, seed: int, *indices: int) -> None:
+        self._place = seed, *indices
+        self._generator: np.random.Generator | None = None
+
+    @property
+    def used(self) -> bool:
+        return self._generator is not None
+
+    def __call__(self) -> np.random.Generator:
+        self._generator = self._generator or stream("play", *self._place)
+        return self._generator

@@ -2,7 +2,8 @@
 
 import dataclasses
 import functools
-from collections.abc import Callable, Collection, Mapping
+import itertools
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from interdiction_gym.errors import InputError, check_choice, check_integer, check_number
@@ -57,10 +58,12 @@ def declare(default: Any, kind: Kind, help: str, *, mixable: bool = False, **fie
     return dataclasses.field(default=default, metadata=metadata, **field)
 
 
-@functools.cache
-def declarations(part: type) -> dict[str, Declaration]:
+def _declarations(part: Any) -> dict[str, Declaration]:
     fields = dataclasses.fields(part)
     return {field.name: field.metadata[Declaration] for field in fields if Declaration in field.metadata}
+
+
+declarations: Callable[[Any], dict[str, Declaration]] = functools.cache(_declarations)
 
 
 def check_setting(part: type, name: str, value: Any) -> None:
@@ -73,9 +76,8 @@ class Settings:
     """A base for dataclasses that checks each declared field."""
 
     def __post_init__(self) -> None:
-        part: type = type(self)
-        for name in declarations(part):
-            check_setting(part, name, getattr(self, name))
+        for name in declarations(type(self)):
+            check_setting(type(self), name, getattr(self, name))
 
 
 def given_for(part: type, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -85,3 +87,34 @@ def given_for(part: type, given: Mapping[str, Any]) -> dict[str, Any]:
 
 def build(part: type[Part], given: Mapping[str, Any], **fixed: Any) -> Part:
     return part(**given_for(part, given) | fixed)
+
+
+def several(value: Any) -> tuple[Any, ...]:
+    """A list as it is, and anything else as a list of one."""
+    return tuple(value) if isinstance(value, Sequence) and not isinstance(value, str) else (value,)
+
+
+def mixtures(part: type[Part], given: Mapping[str, Any]) -> list[Part]:
+    """One for each combination of the lists that were given for its mixable settings."""
+    lists = {
+        name: several(value)
+        for name, value in given_for(part, given).items()
+        if declarations(part)[name].mixable
+    }
+    for name, values in lists.items():
+        if not values:
+            raise InputError(f"{name} is an empty list. Give at least one value.")
+    return [
+        build(part, given, **dict(zip(lists, each, strict=True)))
+        for each in itertools.product(*lists.values())
+    ]
+
+
+def stored_form(settings: Any, since: str) -> dict[str, Any]:
+    """Its values. Any declared after ``since`` is left out at its default, as older files lack it."""
+    declared = declarations(type(settings))
+    later = list(declared)[list(declared).index(since) + 1 :]
+    values = {name: getattr(settings, name) for name in declared}
+    return {
+        name: value for name, value in values.items() if name not in later or value != declared[name].default
+    }

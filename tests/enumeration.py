@@ -66,13 +66,16 @@ class BruteForce:
         free = sorted((arc for arc in known if not self.arcs[arc].get("protected")), key=rank)
         return tuple(sorted(max(combinations(free, min(self.data["budget"], len(free))), key=merit)))
 
+    def learn(self, known, path):
+        return known | set(path)
+
     def _optimum(self, known, rounds):
         if not rounds:
             return 0
         paths = self.open_paths(self.block(known))
         if not paths:
             return rounds * self.data["cutoff_cost"]
-        return min(self.cost(path) + self.optimum(known | set(path), rounds - 1) for path in paths)
+        return min(self.cost(path) + self.optimum(self.learn(known, path), rounds - 1) for path in paths)
 
 
 @st.composite

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from interdiction_gym.encoding import blocking, features, observations
-from interdiction_gym.training.recipe import Recipe
+from interdiction_gym.training.recipe import DEFAULTS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -46,6 +46,6 @@ def test_every_observed_column_and_training_setting_is_documented():
         if table.endswith("_COLUMNS")
         for name in names
     ]
-    for page, names in (("environments", columns), ("training", Recipe.__dataclass_fields__)):
+    for page, names in (("environments", columns), ("training", DEFAULTS)):
         text = (ROOT / "docs" / f"{page}.md").read_text()
         assert [name for name in names if f"`{name}`" not in text] == []

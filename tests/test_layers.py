@@ -3,9 +3,25 @@
 import ast
 from pathlib import Path
 
+import networkx as nx
+
 import interdiction_gym
 
-LAYERS = ["processes", "solvers", "networks", "game", "agents", "baselines", "envs", "training", "cli"]
+LAYERS = [
+    "parallel",
+    "solvers",
+    "networks",
+    "game",
+    "baselines",
+    "encoding",
+    "agents",
+    "rendering",
+    "envs",
+    "evaluation",
+    "training",
+    "paper",
+    "cli",
+]
 ROOT = Path(interdiction_gym.__file__).parent
 # Other top-level modules serve every layer, and so may import none.
 ABOVE_ALL = ("__init__.py", "__main__.py")
@@ -33,3 +49,19 @@ def test_no_subpackage_imports_a_later_one():
         top = path.relative_to(ROOT).parts[0]
         allowed = LAYERS if top in ABOVE_ALL else LAYERS[: LAYERS.index(top) + 1] if top in LAYERS else []
         assert set(imported_layers(path.read_text())) <= set(allowed), path
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside functions count too. The package itself only names modules, for type checkers."""
+    modules = {
+        ".".join(path.relative_to(ROOT.parent).with_suffix("").parts): path for path in ROOT.rglob("*.py")
+    }
+    modules = {name.removesuffix(".__init__"): path for name, path in modules.items()}
+    del modules["interdiction_gym"]
+    graph = nx.DiGraph()
+    for name, path in modules.items():
+        for node in ast.walk(ast.parse(path.read_text())):
+            for alias in node.names if isinstance(node, ast.ImportFrom) else ():
+                submodule = f"{node.module}.{alias.name}"
+                graph.add_edge(name, submodule if submodule in modules else node.module)
+    assert graph.number_of_edges() > 500 and next(nx.simple_cycles(graph), None) is None

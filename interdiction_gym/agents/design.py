@@ -2,22 +2,14 @@
 
 from dataclasses import dataclass, field
 
-from interdiction_gym.encoding.choices import Interface
-from interdiction_gym.errors import check_choice, check_integer
-
-SEATS = ("evader", "interdictor")
+from interdiction_gym.encoding.interface import Interface
+from interdiction_gym.settings import Settings, declare, one_of, whole
 
 
 @dataclass(frozen=True)
-class Design:
-    seat: str = "evader"
+class Design(Settings):
+    seat: str = declare("evader", one_of(("evader", "interdictor")), "Whom to train.")
     interface: Interface = field(default_factory=Interface)
-    layers: int = 2  # of message passing; with none the policy sees only each candidate's own features
-    width: int = 32  # of an arc's embedding
-    hidden: int = 96  # of a candidate's embedding
-
-    def __post_init__(self) -> None:
-        check_choice("seat", self.seat, SEATS)
-        check_integer("layers", self.layers, 0, 32)
-        check_integer("width", self.width, 2, 1024)
-        check_integer("hidden", self.hidden, 2, 2048)
+    layers: int = declare(2, whole(0, 32), "Of message passing; 0 is no graph network.")
+    width: int = declare(32, whole(2, 1024), "Of an arc's embedding.")
+    hidden: int = declare(96, whole(2, 2048), "Of a candidate's embedding.")

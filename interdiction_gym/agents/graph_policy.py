@@ -10,8 +10,8 @@ from torch import Tensor
 
 from interdiction_gym.agents.design import Design
 from interdiction_gym.agents.scorer import Scorer, Scores
-from interdiction_gym.encoding.choices import Interface
 from interdiction_gym.encoding.features import CANDIDATE_COLUMNS
+from interdiction_gym.encoding.interface import Interface
 
 
 class GraphPolicy(MaskableMultiInputActorCriticPolicy):

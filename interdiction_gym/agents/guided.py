@@ -2,14 +2,17 @@
 
 import dataclasses
 import time
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 from interdiction_gym.agents.learned import load_scorer, observer_for
 from interdiction_gym.baselines.beam import Beam
 from interdiction_gym.baselines.planning import Incumbent, Node
 from interdiction_gym.encoding.choices import Decision
 from interdiction_gym.errors import InputError
-from interdiction_gym.game.game import Arcs, Game, Route
+from interdiction_gym.game.game import Route
+from interdiction_gym.game.opponents import OpponentModel
+from interdiction_gym.game.players import Spec
+from interdiction_gym.game.state import Arcs
 
 _BATCH = 32
 # These were chosen on validation instances.
@@ -26,18 +29,24 @@ class Guided(Beam):
     out. ``policy`` may be a run that learned from the planner.
     """
 
-    def __init__(self, width: int = 18, time_limit: float | None = None, policy: str = "pretrained") -> None:
-        super().__init__(width, time_limit=time_limit)
+    def __init__(
+        self,
+        width: int = 18,
+        time_limit: float | None = None,
+        policy: str = "pretrained",
+        model: Spec = "greedy",
+    ) -> None:
+        super().__init__(width, time_limit=time_limit, model=model)
         self.scorer = load_scorer(str(policy), "evader")
         if self.scorer.design.interface.action_mode != "path":
             raise InputError(f"{policy} walks arc by arc. Give guided a policy for path mode.")
 
-    def plan(self, game: Game, root: Node, deadline: float) -> Incumbent:
+    def plan(self, model: OpponentModel, root: Node, deadline: float) -> Incumbent:
         interface = dataclasses.replace(self.scorer.design.interface, candidates=_CANDIDATES)
-        self._observer = observer_for(game, interface)
-        # Each candidate's remaining loss by (known set, rounds left), which wider passes ask for again.
-        self._values: dict[tuple[int, int], list[tuple[float, Route]]] = {}
-        return super().plan(game, root, deadline)
+        self._observer = observer_for(model.game, interface)
+        # Each candidate's remaining loss by (the model's key, rounds left), which wider passes ask for again.
+        self._values: dict[tuple[Hashable, int], list[tuple[float, Route]]] = {}
+        return super().plan(model, root, deadline)
 
     def scored_children(
         self, best: Incumbent, level: list[Node], candidates: int, deadline: float
@@ -45,33 +54,34 @@ class Guided(Beam):
         if level[0].left <= _LAST_ROUNDS:
             yield from super().scored_children(best, level, candidates, deadline)
             return
-        unseen = [node for node in level if (node.known, node.left) not in self._values]
+        key = best.model.key
+        unseen = [node for node in level if (key(node.state), node.left) not in self._values]
         for start in range(0, len(unseen), _BATCH):
             if time.monotonic() >= deadline:
                 return
-            self._value(best.game, unseen[start : start + _BATCH])
+            self._value(best.model, unseen[start : start + _BATCH])
         offers = [
             (node.spent + value, node, route)
             for node in level
-            for value, route in self._values[node.known, node.left]
+            for value, route in self._values[key(node.state), node.left]
         ]
         offers.sort(key=lambda offer: offer[0])
         ranks: dict[tuple[int, Arcs], float] = {}  # twins share a rank, so that ``survivors`` knows them
         for learned, node, route in offers[: max(_ROLLOUTS * len(level), candidates)]:
             if time.monotonic() >= deadline:
                 return
-            child = node.child(best.game, *route)
+            child = node.child(best.model, route)
             loss = best.consider(child)
             yield ranks.setdefault((loss, child.blocked), _TRUST * learned + (1 - _TRUST) * loss), child
 
-    def _value(self, game: Game, nodes: list[Node]) -> None:
+    def _value(self, model: OpponentModel, nodes: list[Node]) -> None:
         """One pass of the network over a node values all of its candidates."""
         interface, scale = self._observer.interface, self._observer.scale
-        decisions = [Decision(game, interface, node.known, node.blocked, node.left) for node in nodes]
+        decisions = [Decision(model, interface, node.state, node.blocked) for node in nodes]
         scores = self.scorer.score([self._observer.observe(decision) for decision in decisions])
         rows = zip(nodes, decisions, scores.excess.tolist(), scores.advantage.tolist(), strict=True)
         for node, decision, excess, advantages in rows:
             mean = node.left * (decision.shortest.cost + scale * excess)
-            self._values[node.known, node.left] = [
+            self._values[model.key(node.state), node.left] = [
                 (mean + scale * advantages[slot], route) for slot, route in enumerate(decision.routes)
             ]

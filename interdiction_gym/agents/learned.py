@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from interdiction_gym.encoding.blocking import Blocking, natural_known_rows
-from interdiction_gym.encoding.choices import Decision, Interface
+from interdiction_gym.encoding.choices import Decision
+from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.encoding.observations import Observer, natural_rows
 from interdiction_gym.errors import InputError
 from interdiction_gym.extras import require_train_extra
-from interdiction_gym.game.game import Arcs, Game
+from interdiction_gym.game.game import Game
+from interdiction_gym.game.state import Arcs
 from interdiction_gym.game.views import Position, Turn
 
 if TYPE_CHECKING:
@@ -48,10 +51,13 @@ class LearnedEvader:
     def __call__(self, turn: Turn) -> Arcs:
         if turn.rounds_left == 1:  # nothing that she reveals now can matter
             return turn.shortest_path()
-        game, interface = turn._game, self.scorer.design.interface
+        game, interface = turn.game, self.scorer.design.interface
         if self._observer is None or self._observer.game is not game:
             self._observer = observer_for(game, interface)
-        decision, path = Decision(game, interface, turn._known, turn.blocked, turn.rounds_left), None
+        decision, path = (
+            Decision(turn.opponent_model(interface.model), interface, turn.state, turn.blocked),
+            None,
+        )
         while path is None:
             forced = len(decision.routes) == 1
             slot = 0 if forced else self.scorer.score([self._observer.observe(decision)]).logits.argmax()
@@ -77,6 +83,14 @@ class LearnedInterdictor:
             blocking.choose(int(self.scorer.score([blocking.observe()]).logits.argmax()))
         return blocking.blocked
 
+    def merge_key(self, position: Position) -> Hashable:
+        """His observation holds the whole history, and he remembers nothing else."""
+        return position.state.walks
+
 
 def player_of(scorer: Scorer) -> LearnedEvader | LearnedInterdictor:
     return LearnedEvader(scorer) if scorer.design.seat == "evader" else LearnedInterdictor(scorer)
+
+
+def load_player(folder: Path, seat: str) -> LearnedEvader | LearnedInterdictor:
+    return player_of(load_scorer(folder, seat))

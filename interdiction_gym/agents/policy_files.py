@@ -11,9 +11,10 @@ import torch
 from interdiction_gym.agents.design import Design
 from interdiction_gym.agents.scorer import Scorer
 from interdiction_gym.agents.tensor_files import load_tensors, save_tensors
-from interdiction_gym.encoding.choices import Interface
+from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.errors import InputError
 from interdiction_gym.files import read_json, write_file
+from interdiction_gym.settings import stored_form
 
 FORMAT = 1
 WEIGHTS, DESIGN = "policy.safetensors", "policy.json"
@@ -21,7 +22,7 @@ WEIGHTS, DESIGN = "policy.safetensors", "policy.json"
 
 def save_policy(folder: Path, design: Design, weights: dict[str, torch.Tensor]) -> None:
     """The design never changes during a run, so a kill between the two writes leaves a matching pair."""
-    described = dataclasses.asdict(design)
+    described = dataclasses.asdict(design) | {"interface": stored_form(design.interface, since="max_arcs")}
     write_file(folder / DESIGN, json.dumps({"format": FORMAT, **described}, indent=1) + "\n", overwrite=True)
     save_tensors(folder / WEIGHTS, "policy", FORMAT, weights, {"design": described})
 

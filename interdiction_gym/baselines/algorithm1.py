@@ -4,8 +4,12 @@ from fractions import Fraction
 from itertools import combinations
 
 from interdiction_gym.errors import check_integer, check_number
-from interdiction_gym.game.game import Arcs, Route, revealing
+from interdiction_gym.game.game import Route
+from interdiction_gym.game.players import Spec, checked_model
+from interdiction_gym.game.state import Arcs
 from interdiction_gym.game.views import Turn
+
+_MOST_AVOIDED = 1_000
 
 
 class Algorithm1:
@@ -15,32 +19,27 @@ class Algorithm1:
     ``alpha`` times the greedy evader's loss over the two rounds.
     """
 
-    def __init__(self, alpha: float = 0.5, q: int = 2) -> None:
+    def __init__(self, alpha: float = 0.5, q: int = 2, model: Spec = "greedy") -> None:
         check_number("alpha", alpha, 0)
-        check_integer("q", q, 1)
+        check_integer("q", q, 1, _MOST_AVOIDED)
         self.alpha, self.q = Fraction(str(alpha)), q  # exact, as the comparison with it is strict
+        self.model = checked_model(model)
         self._second_of_pair = -1  # the round in which a winning pair ends
 
     def __call__(self, turn: Turn) -> Arcs:
-        game, shortest = turn._game, turn.shortest_path()
-        if turn.round == 0:
-            self._second_of_pair = -1
+        game, model, shortest = turn.game, turn.opponent_model(self.model), turn.shortest_path()
         if turn.rounds_left == 1 or turn.round == self._second_of_pair:
             return shortest
 
         def two_round_loss(route: Route) -> int:
-            return route.cost + game.respond(revealing(turn._known, route.path)).cost
+            return route.cost + model.respond(game.after(turn.state, route.path)).cost
 
         choice, least = shortest, two_round_loss(Route(game.cost(shortest), shortest))
         threshold = self.alpha * least
         for avoided in combinations(shortest, self.q):
             detour = game.shortest(turn.blocked + avoided)
-            cheap = detour.path and detour.cost < threshold
-            if (
-                cheap
-                and not set(detour.path).isdisjoint(shortest)
-                and (loss := two_round_loss(detour)) < least
-            ):
+            eligible = detour.cost < threshold and not set(detour.path).isdisjoint(shortest)
+            if eligible and (loss := two_round_loss(detour)) < least:
                 choice, least = detour.path, loss
                 self._second_of_pair = turn.round + 1
         return choice

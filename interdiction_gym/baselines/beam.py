@@ -1,17 +1,21 @@
-"""Beam search over known sets. Every plan is finished greedily, so the best never loses to greedy."""
+"""Beam search over states. Every plan is finished greedily, so the best never loses to greedy."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 from interdiction_gym.baselines.planning import Incumbent, Node, Planner
-from interdiction_gym.encoding.choices import CANDIDATE_RULES, candidate_routes
 from interdiction_gym.errors import check_choice, check_integer
-from interdiction_gym.game.game import Game
+from interdiction_gym.game.opponents import OpponentModel
+from interdiction_gym.game.players import Spec
+from interdiction_gym.game.rules import CANDIDATE_RULES
 from interdiction_gym.limits import MAX_CANDIDATES
 
 Ranked = list[tuple[float, Node]]  # with an estimate of each plan's whole loss
 
+MAX_WIDTH = 100_000
 _WIDEST = 8192  # under a time limit; this bounds the memory
+_NARROW_DOUBLINGS, _MORE_CANDIDATES = 6, 4  # past a width of 2**6, each doubling adds this many candidates
+_MOST_ROLLOUTS = MAX_CANDIDATES // 8  # in a round, under a time limit
 
 
 class Beam(Planner):
@@ -26,15 +30,16 @@ class Beam(Planner):
         candidates: int = 12,
         candidate_rule: str = "varied",
         time_limit: float | None = None,
+        model: Spec = "greedy",
     ) -> None:
-        super().__init__(time_limit)
-        check_integer("width", width, 1)
+        super().__init__(time_limit, model)
+        check_integer("width", width, 1, MAX_WIDTH)
         check_integer("candidates", candidates, 1, MAX_CANDIDATES)
         check_choice("candidate rule", candidate_rule, CANDIDATE_RULES)
         self.width, self.candidates, self.candidate_rule = width, candidates, candidate_rule
 
-    def plan(self, game: Game, root: Node, deadline: float) -> Incumbent:
-        best = Incumbent(game, root)
+    def plan(self, model: OpponentModel, root: Node, deadline: float) -> Incumbent:
+        best = Incumbent(model, root)
         for width, candidates in self._sizes():
             level, crowded = [root], False
             while level and level[0].left > 1 and time.monotonic() < deadline:
@@ -49,26 +54,27 @@ class Beam(Planner):
             yield self.width, self.candidates
             return
         for doublings in range(_WIDEST.bit_length()):
-            yield 2**doublings, self.candidates + 4 * max(0, doublings - 6)
+            yield 2**doublings, self.candidates + _MORE_CANDIDATES * max(0, doublings - _NARROW_DOUBLINGS)
 
     def expand(self, best: Incumbent, level: list[Node], candidates: int, deadline: float) -> Ranked:
-        """The next round's plans. Of those with the same known set only the cheapest stays."""
-        children: dict[int, tuple[float, Node]] = {}
+        """The next round's plans. Of those that the model does not tell apart only the cheapest stays."""
+        children: dict[Hashable, tuple[float, Node]] = {}
         for estimate, child in self.scored_children(best, level, candidates, deadline):
-            if child.known not in children or child.spent < children[child.known][1].spent:
-                children[child.known] = estimate, child
+            key = best.model.key(child.state)
+            if key not in children or child.spent < children[key][1].spent:
+                children[key] = estimate, child
         return list(children.values())
 
     def scored_children(
         self, best: Incumbent, level: list[Node], candidates: int, deadline: float
     ) -> Iterator[tuple[float, Node]]:
         for node in level:
-            for route in candidate_routes(
-                best.game, node.known, node.blocked, candidates, self.candidate_rule
+            for route in best.model.game.candidates(
+                node.state, node.blocked, candidates, self.candidate_rule
             ):
                 if time.monotonic() >= deadline:
                     return
-                child = node.child(best.game, *route)
+                child = node.child(best.model, route)
                 yield best.consider(child), child
 
 
@@ -88,12 +94,16 @@ class Rollout(Beam):
     """
 
     def __init__(
-        self, candidates: int = 16, candidate_rule: str = "varied", time_limit: float | None = None
+        self,
+        candidates: int = 16,
+        candidate_rule: str = "varied",
+        time_limit: float | None = None,
+        model: Spec = "greedy",
     ) -> None:
-        super().__init__(1, candidates, candidate_rule, time_limit)
+        super().__init__(1, candidates, candidate_rule, time_limit, model)
 
     def _sizes(self) -> Iterator[tuple[int, int]]:
         candidates = self.candidates
         yield 1, candidates
-        while self.time_limit is not None and (candidates := 2 * candidates) <= MAX_CANDIDATES // 8:
+        while self.time_limit is not None and (candidates := 2 * candidates) <= _MOST_ROLLOUTS:
             yield 1, candidates

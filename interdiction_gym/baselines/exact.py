@@ -1,14 +1,17 @@
-"""The evader's optimum, by branch and bound over known sets."""
+"""The evader's optimum, by branch and bound over states."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 from interdiction_gym.baselines.beam import Beam
 from interdiction_gym.baselines.planning import Incumbent, Node, Planner
-from interdiction_gym.game.game import Game, Route, revealing
+from interdiction_gym.game.game import Route
+from interdiction_gym.game.opponents import GreedyModel, OpponentModel
+from interdiction_gym.game.players import Prover, Spec
+from interdiction_gym.game.state import GameState, bit_set
 
 _LISTED_PATHS = 256
-_MOST_REMEMBERED_BYTES = 200 * 2**20
+_MOST_REMEMBERED_BYTES, _ENTRY_BYTES = 200 * 2**20, 200
 _MOST_PATH_CELLS = 2**24  # paths times nodes in one enumeration
 
 
@@ -17,22 +20,27 @@ class _GaveUpError(Exception):
 
 
 class _Bound:
-    """A lower bound on the loss in rounds that the greedy interdictor has yet to block.
+    """A lower bound on the loss in rounds that he has yet to block.
 
-    A path with an unknown arc is new only once. A wholly known one costs at least what the
-    full-information interdictor can force, because with true costs he does no worse on a subgraph.
+    A path that shows him something new can do so only once. One that he wholly knows costs at least what the
+    full-information interdictor can force: greedy and with true costs, he does no worse on a subgraph.
     """
 
-    def __init__(self, game: Game) -> None:
-        instance = game.instance
-        trusted = instance.observed_cost is None and game.oracle_is_quick()
-        self.cap = game.oracle.cost if trusted else game.shortest(()).cost
+    def __init__(self, model: OpponentModel, state: GameState) -> None:
+        game, instance = model.game, model.game.instance
+        trusted = isinstance(model, GreedyModel) and instance.observed_cost is None and game.oracle_is_quick()
+        self.cap = game.oracle.value if trusted else game.shortest(()).cost
         if instance.cutoff_cost is not None:
             self.cap = min(self.cap, game.cutoff)
         routes = game.cheapest((), _LISTED_PATHS, self.cap)
         if len(routes) == _LISTED_PATHS:
             self.cap = routes[-1].cost
-        self.paths = [(cost, revealing(0, path)) for cost, path in routes]
+        self.paths = []
+        for cost, path in routes:
+            if bit_set(path) & ~game.after(state, path).known:  # he cannot learn it, so she may repeat it
+                self.cap = min(self.cap, cost)
+            elif cost < self.cap:
+                self.paths.append((cost, bit_set(path)))
 
     def __call__(self, known: int, rounds: int) -> int:
         total = 0
@@ -45,16 +53,16 @@ class _Bound:
 
 
 class _Search:
-    def __init__(self, best: Incumbent, deadline: float) -> None:
-        self.game, self.best, self.deadline = best.game, best, deadline
-        self.bound = _Bound(best.game)
+    def __init__(self, best: Incumbent, root: Node, deadline: float) -> None:
+        self.model, self.game, self.best, self.deadline = best.model, best.model.game, best, deadline
+        self.bound = _Bound(best.model, root.state)
         self.ceiling = best.loss
 
     def below(self, root: Node, ceiling: int) -> None:
         """Find the best plan that loses less than ``ceiling``, if there is one."""
         self.ceiling = ceiling
-        least_spent: dict[tuple[int, int], int] = {}
-        capacity = _MOST_REMEMBERED_BYTES // (200 + self.game.instance.network.arc_count // 8)
+        least_spent: dict[Hashable, int] = {}
+        capacity = _MOST_REMEMBERED_BYTES // (_ENTRY_BYTES + self.game.instance.network.arc_count // 8)
         stack = [self._children(root, least_spent)]
         while stack:
             node = next(stack[-1], None)
@@ -67,19 +75,20 @@ class _Search:
             if len(least_spent) > capacity:
                 least_spent.clear()
 
-    def _children(self, node: Node, least_spent: dict[tuple[int, int], int]) -> Iterator[Node]:
-        """A dearer way to the same known set in the same round is dominated."""
-        later = self.bound(node.known, node.left - 1)
-        for cost, path in self._routes(node, later):
+    def _children(self, node: Node, least_spent: dict[Hashable, int]) -> Iterator[Node]:
+        """A dearer way to the same key in the same round is dominated."""
+        later = self.bound(node.state.known, node.left - 1)
+        for route in self._routes(node, later):
             if time.monotonic() >= self.deadline:
                 raise _GaveUpError
-            spent, known = node.spent + cost, revealing(node.known, path)
+            spent, state = node.spent + route.cost, self.game.after(node.state, route.path)
+            place = self.model.key(state), node.left
             if spent + later >= self.ceiling:
                 return
-            if spent < least_spent.get((known, node.left), self.ceiling):
-                least_spent[known, node.left] = spent
-                if spent + self.bound(known, node.left - 1) < self.ceiling:
-                    yield node.child(self.game, cost, path)
+            if spent < least_spent.get(place, self.ceiling):
+                least_spent[place] = spent
+                if spent + self.bound(state.known, node.left - 1) < self.ceiling:
+                    yield node.child(self.model, route)
 
     def _routes(self, node: Node, later: int) -> Iterator[Route]:
         """Every open path that might beat the ceiling, cheapest first, listed in growing batches."""
@@ -96,19 +105,20 @@ class _Search:
         raise _GaveUpError
 
 
-class Exact(Planner):
+class Exact(Planner, Prover):
     """The least possible loss, with a proof; or at the time limit the best plan found and a lower bound."""
 
-    def __init__(self, time_limit: float | None = 60) -> None:
-        super().__init__(time_limit)
-        self._proved_bound: float | None = None  # on the whole game's loss; ``play`` reads it
+    def __init__(self, time_limit: float | None = 60, model: Spec = "greedy") -> None:
+        super().__init__(time_limit, model)
 
-    def plan(self, game: Game, root: Node, deadline: float) -> Incumbent:
-        best = Beam(width=8).plan(game, root, deadline)
+    def plan(self, model: OpponentModel, root: Node, deadline: float) -> Incumbent:
+        best = Beam(width=8).plan(model, root, deadline)
         proved = best.loss
         if root.left > 1:
-            search = _Search(best, deadline)
-            proved = floor = game.shortest(root.blocked).cost + search.bound(root.known, root.left - 1)
+            search = _Search(best, root, deadline)
+            proved = floor = model.game.reply(root.blocked).cost + search.bound(
+                root.state.known, root.left - 1
+            )
             try:
                 # Rising ceilings, so that a search that is cut short has still proved something.
                 for eighths in (1, 2, 3, 4, 6, 8):
@@ -117,6 +127,6 @@ class Exact(Planner):
                         proved = search.ceiling
             except _GaveUpError:
                 pass
-        if root.left == game.instance.horizon:
-            self._proved_bound = game.instance.unit.cost(min(proved, best.loss))
+        if self.proved is None:
+            self.proved = min(proved, best.loss)
         return best

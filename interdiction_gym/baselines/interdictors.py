@@ -1,7 +1,5 @@
-"""The built-in interdictors, and how any interdictor takes his move."""
+"""The built-in interdictors."""
 
-from interdiction_gym.game.match import Match
-from interdiction_gym.game.players import Interdictor
 from interdiction_gym.game.views import Position
 
 
@@ -16,17 +14,12 @@ class Oracle:
     full_information = True
 
     def __call__(self, position: Position) -> tuple[int, ...]:
-        return position._game.oracle.blocked
+        return position.game.oracle.blocked
+
+    def merge_key(self, position: Position) -> None:
+        """No history matters to him."""
 
 
 def random(position: Position) -> list[int]:
     """Blocks known arcs drawn uniformly."""
     return position.rng.permutation(position.blockable)[: position.instance.budget].tolist()
-
-
-def move(interdictor: Interdictor, match: Match) -> None:
-    if interdictor is greedy:
-        match.block_greedily()  # his cached move needs no check, and comes with the shortest path
-    else:
-        full_information = getattr(interdictor, "full_information", False)
-        match.block(interdictor(match.position()), full_information=full_information)

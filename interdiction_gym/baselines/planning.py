@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from interdiction_gym.errors import check_number
-from interdiction_gym.game.game import Arcs, Game, revealing
+from interdiction_gym.game.game import Route
+from interdiction_gym.game.opponents import OpponentModel
+from interdiction_gym.game.players import Spec, checked_model
+from interdiction_gym.game.state import Arcs, GameState
 from interdiction_gym.game.views import Turn
+
+Situation = tuple[int, Hashable, Arcs]  # the round, the model's key and his block
 
 
 class Node(NamedTuple):
     """A partial plan. Costs are in ticks."""
 
     spent: int
-    known: int
+    state: GameState
     left: int  # rounds
     blocked: Arcs  # what she faces next
     path: Arcs = ()  # how she came here from ``parent``
@@ -23,64 +29,61 @@ class Node(NamedTuple):
 
     @classmethod
     def at(cls, turn: Turn) -> Node:
-        return cls(0, turn._known, turn.rounds_left, turn.blocked)
+        return cls(0, turn.state, turn.rounds_left, turn.blocked)
 
-    def child(self, game: Game, cost: int, path: Arcs) -> Node:
-        known = revealing(self.known, path)
-        return Node(self.spent + cost, known, self.left - 1, game.respond(known).blocked, path, self)
-
-    def greedy_total(self, game: Game) -> int:
-        """The plan's loss if she is greedy from here. Only for a child, whom the greedy interdictor faces."""
-        return self.spent + game.greedy_loss(self.known, self.left)
+    def child(self, model: OpponentModel, route: Route) -> Node:
+        state = model.game.after(self.state, route.path)
+        blocked = model.block(state) if self.left > 1 else ()
+        return Node(self.spent + route.cost, state, self.left - 1, blocked, route.path, self)
 
 
 class Incumbent:
     """The best plan found: the way to ``node``, and then greedy. It starts as the greedy plan."""
 
-    def __init__(self, game: Game, root: Node) -> None:
-        self.game = game
-        self.node = root.child(game, *game.shortest(root.blocked))
-        self.loss = self.node.greedy_total(game)
+    def __init__(self, model: OpponentModel, root: Node) -> None:
+        self.model = model
+        self.node = root.child(model, model.game.shortest(root.blocked))
+        self.loss = self.node.spent + model.greedy_loss(self.node.state)
 
     def consider(self, node: Node) -> int:
-        """Keep it if it is better, and return its loss."""
-        loss = node.greedy_total(self.game)
+        """Keep it if it is better, and return its loss. Not for the root, whose block may be unforeseen."""
+        loss = node.spent + self.model.greedy_loss(node.state)
         if loss < self.loss:
             self.node, self.loss = node, loss
         return loss
 
+    def moves(self) -> dict[Situation, Arcs]:
+        """Her path in each situation that the plan expects."""
+        model, moves, node, state = self.model, dict[Situation, Arcs](), self.node, self.node.state
+        while state.round < model.game.horizon:
+            blocked, path, _ = model.respond(state)
+            moves[state.round, model.key(state), blocked] = path
+            state = model.game.after(state, path)
+        while (parent := node.parent) is not None:
+            moves[parent.state.round, model.key(parent.state), parent.blocked], node = node.path, parent
+        return moves
+
 
 class Planner(ABC):
-    """Plans the whole game against the greedy interdictor, and again whenever he does something else.
+    """Plans the whole game against her model of the interdictor, and again whenever he does something else.
 
     ``time_limit`` is in seconds for one plan.
     """
 
-    def __init__(self, time_limit: float | None) -> None:
+    def __init__(self, time_limit: float | None, model: Spec) -> None:
         if time_limit is not None:
             check_number("time_limit", time_limit, 0, above=True)
-        self.time_limit = time_limit
-        self._moves: dict[tuple[int, int, Arcs], Arcs] = {}
-        self._game: Game | None = None
+        self.time_limit, self.model = time_limit, checked_model(model)
+        self._moves: dict[Situation, Arcs] = {}
 
     @abstractmethod
-    def plan(self, game: Game, root: Node, deadline: float) -> Incumbent:
+    def plan(self, model: OpponentModel, root: Node, deadline: float) -> Incumbent:
         """``deadline`` is by ``time.monotonic``."""
 
     def __call__(self, turn: Turn) -> Arcs:
-        situation = turn.rounds_left, turn._known, turn.blocked
-        if turn._game is not self._game or situation not in self._moves:
+        model = turn.opponent_model(self.model)
+        situation = turn.round, model.key(turn.state), turn.blocked
+        if situation not in self._moves:
             deadline = time.monotonic() + (self.time_limit or float("inf"))
-            self._game = turn._game
-            self._moves = _moves(turn._game, self.plan(turn._game, Node.at(turn), deadline).node)
+            self._moves = self.plan(model, Node.at(turn), deadline).moves()
         return self._moves[situation]
-
-
-def _moves(game: Game, last: Node) -> dict[tuple[int, int, Arcs], Arcs]:
-    moves, known, node = {}, last.known, last
-    for left in range(last.left, 0, -1):
-        response = game.respond(known)
-        moves[left, known, response.blocked], known = response.path, response.after
-    while (parent := node.parent) is not None:
-        moves[parent.left, parent.known, parent.blocked], node = node.path, parent
-    return moves

@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
-from interdiction_gym.cli.groups import Drawing, Reading, comma_separated, drawing
-from interdiction_gym.cli.options import (
-    Jobs,
-    Json,
-    Overwrite,
-    Report,
-    Scheduler,
-    Seed,
-    Solver,
-    TieRule,
-    TimeLimit,
+from interdiction_gym.cli.groups import (
+    INSTANCES,
+    Drawing,
+    Given,
+    Playing,
+    Reading,
+    Working,
+    comma_separated,
+    refuse,
+    setting_of,
 )
+from interdiction_gym.cli.options import Json, Overwrite, Report, Seed
 from interdiction_gym.cli.output import notify, print_json, print_table, progress_bar
 from interdiction_gym.errors import IllegalMoveError, InputError, check_choice
 
@@ -26,20 +26,21 @@ if TYPE_CHECKING:
 _SHOWN_FAILURES = 5
 
 
+def _source(text: str, metavar: str | None = None) -> Any:
+    return Option(help=text, metavar=metavar, rich_help_panel=INSTANCES)
+
+
 def evaluate(
     draws: Drawing,
     reading: Reading,
-    instances: Annotated[Path | None, drawing("A folder of instance files.", "DIR")] = None,
-    suite: Annotated[str | None, drawing("A frozen suite, such as standard-v1.", "NAME")] = None,
-    count: Annotated[int | None, drawing("How many to draw. By default 100.")] = None,
+    playing: Playing,
+    working: Working,
+    instances: Annotated[Path | None, _source("A folder of instance files.", "DIR")] = None,
+    suite: Annotated[str | None, _source("A frozen suite, such as standard-v1.", "NAME")] = None,
+    count: Annotated[int | None, _source("How many to draw. By default 100.")] = None,
     evaders: Annotated[str, Option(metavar="A,B", help="Names or runs' folders.")] = "greedy,algorithm1",
     interdictors: Annotated[str, Option(metavar="A,B", help="Several give a cross table.")] = "greedy",
-    tie_rule: TieRule = "cheapest",
-    solver: Solver = "auto",
-    time_limit: TimeLimit = None,
     seed: Seed = 0,
-    jobs: Jobs = 1,
-    scheduler: Scheduler = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Keep the results, as .json or .csv.")] = None,
     resume: Annotated[bool, Option("--resume", help="Continue an evaluation that had --out.")] = False,
     report: Report = None,
@@ -47,36 +48,37 @@ def evaluate(
     json: Json = False,
 ) -> None:
     """Compare evaders on the same instances."""
-    from interdiction_gym.evaluation import running, tables
+    from interdiction_gym.evaluation import running
 
     chosen = _chosen_instances(draws, reading, instances, suite)
     with progress_bar("Instances") as progress:
         evaluation = running.evaluate(
-            chosen, comma_separated(evaders), comma_separated(interdictors), count=count, seed=seed,
-            tie_rule=tie_rule, solver=solver, time_limit=time_limit, jobs=jobs, scheduler=scheduler, out=out,
-            report=report, resume=resume, overwrite=overwrite, progress=progress,
+            chosen, comma_separated(evaders), comma_separated(interdictors), count=count, seed=seed, out=out,
+            report=report, resume=resume, overwrite=overwrite, progress=progress, **playing, **working,
         )  # fmt: skip
     if json:
         print_json(evaluation.as_dict())
     else:
-        for table in tables.text_tables(evaluation):
+        for table in evaluation.tables():
             print_table(*table)
     for written in filter(None, (out, report)):
         notify(f"Wrote {written}.")
     _exit_if_failed(evaluation)
 
 
-def _chosen_instances(draws: Drawing, reading: Reading, folder: Path | None, suite: str | None) -> Any:
+def _chosen_instances(draws: Given, reading: Given, folder: Path | None, suite: str | None) -> Any:
     from interdiction_gym.networks.suites import SUITES
 
-    if sum(source is not None for source in (folder, suite, draws.generator, draws.network)) != 1:
+    if (
+        sum(source is not None for source in (folder, suite, draws.get("generator"), draws.get("network")))
+        != 1
+    ):
         raise InputError(
             "Give exactly one of --instances DIR, --suite NAME, --generator NAME and --network FILE."
         )
     if folder is None and suite is None:
-        return draws.setting(reading)
-    for flags in (draws, reading):
-        flags.refuse("to stored instances, which fix the game. Leave it out")
+        return setting_of(draws, reading)
+    refuse(draws | reading, "to stored instances, which fix the game. Leave it out")
     if suite is not None:
         check_choice("suite", suite, SUITES)
     elif folder is not None and not folder.exists():

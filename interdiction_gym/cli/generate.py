@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from interdiction_gym.cli.groups import Drawing, Reading
+from interdiction_gym.cli.groups import Drawing, Reading, setting_of
 from interdiction_gym.cli.options import Json, Overwrite, Seed
 from interdiction_gym.cli.output import print_json, progress_bar, say
 from interdiction_gym.errors import check_integer
@@ -25,8 +25,8 @@ def generate(
     from interdiction_gym.networks.instance_file import save_instance
 
     check_integer("count", count, 1, 10**6)
-    setting, digits = drawing.setting(reading), max(4, len(str(count - 1)))
-    stem = setting._stream_name("test", seed)
+    setting, digits = setting_of(drawing, reading), max(4, len(str(count - 1)))
+    stem = setting.stream_name("test", seed)
     files = [out / f"{stem}-{index:0{digits}d}.json" for index in range(count)]
     for file in files:
         check_writable(file, overwrite)

@@ -1,104 +1,107 @@
-"""Flags that come in groups: how a network file is read, and how instances are drawn."""
+"""Groups of flags, made from the settings' declarations."""
 
-import dataclasses
 import functools
 import inspect
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 from typer import Option
 
 from interdiction_gym.errors import InputError
+from interdiction_gym.game.rules import Rules, SolverOptions
+from interdiction_gym.networks.fields import SettingFields
+from interdiction_gym.networks.readers import ReadOptions
+from interdiction_gym.parallel.workers import Workers
+from interdiction_gym.registry import parse_value
+from interdiction_gym.settings import Declaration, declarations
 
 if TYPE_CHECKING:
-    from interdiction_gym.networks.readers import ReadOptions
     from interdiction_gym.networks.setting import Setting
 
+Given = dict[str, Any]  # the flags that were given, by their settings' names
 
+INSTANCES, INTERDICTOR = "Instances", "Interdictor"  # panels of the help
+
+
+@dataclass(frozen=True, eq=False)
 class Flags:
-    """A command's parameter of such a type stands for all of its fields. None means not given."""
+    """A command's parameter ``Annotated[Given, Flags(...)]`` stands for a flag for each declared setting."""
 
-    def given(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if value is not None}
+    panel: str
+    parts: Collection[type]
+    only: Collection[str] | None = None
+    defaults: Mapping[str, Any] = field(default_factory=dict)  # where the command's differ from the declared
+    mixing: bool = False  # whether a mixable setting takes a list
 
-    def refuse(self, reason: str) -> None:
-        for name in self.given():
-            raise InputError(f"--{name.replace('_', '-')} does not apply {reason}.")
+    def declared(self) -> Iterator[tuple[str, Declaration]]:
+        for part in self.parts:
+            for name, declared in declarations(part).items():
+                if declared.kind.flag_type and (self.only is None or name in self.only):
+                    yield name, declared._replace(default=self.defaults.get(name, declared.default))
+
+    def parameters(self) -> Iterator[inspect.Parameter]:
+        for name, (default, kind, text, mixable) in self.declared():
+            flag, parsed_as, metavar = _flag(name), kind.flag_type, kind.metavar
+            if parsed_as is bool and default:
+                flag += f"/--no-{flag[2:]}"
+            if kind.choices:
+                text += f" One of {', '.join(kind.choices)}."
+            if default is not None and default is not False:
+                text += f" By default {'on' if default is True else default}."
+            if mixable and self.mixing:
+                parsed_as, metavar = str, "A,B"
+            option = Option(
+                flag, help=text, metavar=" " if parsed_as is bool else metavar, rich_help_panel=self.panel
+            )
+            annotation: Any = Annotated[parsed_as | None, option]  # type: ignore[operator]
+            yield inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+    def take(self, values: dict[str, Any]) -> Given:
+        given = {}
+        for name, declared in self.declared():
+            if (value := values.pop(name)) is not None:
+                given[name] = _mixture(name, value) if declared.mixable and self.mixing else value
+        return given
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Typer reads flags from a signature alone, so this writes each group's fields into it."""
+    """Typer reads flags from a signature alone, so this writes each group's flags into it."""
     parameters: list[inspect.Parameter] = []
-    groups: dict[str, Any] = {}
+    groups: dict[str, Flags] = {}
     for name, parameter in inspect.signature(command).parameters.items():
-        if inspect.isclass(parameter.annotation) and issubclass(parameter.annotation, Flags):
-            groups[name] = parameter.annotation
-            parameters += inspect.signature(parameter.annotation).parameters.values()
+        if isinstance(group := (None, *get_args(parameter.annotation))[-1], Flags):
+            groups[name] = group
+            parameters += group.parameters()
         else:
-            parameters.append(parameter)
+            parameters.append(parameter.replace(kind=parameter.KEYWORD_ONLY))
 
     @functools.wraps(command)
     def flat(**values: Any) -> None:
-        for name, group in groups.items():
-            values[name] = group(
-                **{field.name: values.pop(field.name) for field in dataclasses.fields(group)}
-            )
-        command(**values)
+        taken = {name: group.take(values) for name, group in groups.items()}
+        command(**values, **taken)
 
-    flat.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in parameters])  # type: ignore[attr-defined]
+    flat.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     flat.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return flat
 
 
-def _reading(text: str, *names: str) -> Any:
-    return Option(*names, help=text, rich_help_panel="Reading a network file")
+Reading = Annotated[Given, Flags("Reading a network file", [ReadOptions])]
+Drawing = Annotated[Given, Flags(INSTANCES, [SettingFields])]
+Playing = Annotated[Given, Flags(INTERDICTOR, [Rules, SolverOptions])]
+Working = Annotated[Given, Flags("Workers", [Workers])]
 
 
-def drawing(text: str, metavar: str | None = None) -> Any:
-    return Option(help=text, metavar=metavar, rich_help_panel="Instances")
+def setting_of(drawing: Given, reading: Given) -> "Setting":
+    from interdiction_gym.networks.setting import Setting
+
+    return Setting(**drawing, read_options=ReadOptions(**reading) if reading else None)
 
 
-@dataclass
-class Reading(Flags):
-    tail: Annotated[str | None, _reading("The column of the node that an arc leaves.")] = None
-    head: Annotated[str | None, _reading("The column of the node that it enters.")] = None
-    cost: Annotated[str | None, _reading("The cost column, or 'hops' for 1 on every arc.")] = None
-    protected: Annotated[str | None, _reading("A yes/no column of arcs that are never blocked.")] = None
-    undirected: Annotated[bool | None, _reading("Read each link as two arcs.", "--undirected")] = None
-    drop_empty: Annotated[bool | None, _reading("Leave out links with an empty cost.", "--drop-empty")] = None
-    encoding: Annotated[str | None, _reading("Such as cp1252.")] = None
-    decimal: Annotated[str | None, _reading("The decimal mark: '.' or ','.")] = None
-
-    def options(self) -> "ReadOptions":
-        from interdiction_gym.networks.readers import ReadOptions
-
-        return ReadOptions(**self.given())
-
-
-ProtectEnds = Annotated[int | None, drawing("Protect the arcs this near to an endpoint.", "HOPS")]
-
-
-@dataclass
-class Placing(Flags):
-    network: Annotated[str | None, drawing("A network file.", "FILE")] = None
-    source: Annotated[str | None, drawing("A node. By default it is drawn.", "NODE")] = None
-    target: Annotated[str | None, drawing("A node. By default it is drawn.", "NODE")] = None
-    protect_ends: ProtectEnds = None
-    cutoff_cost: Annotated[float | None, drawing("The cost of a round without a path.")] = None
-
-
-@dataclass
-class Drawing(Placing):
-    generator: Annotated[str | None, drawing("Such as layered, ba:nodes=80 or mine.py:ring.", "NAME")] = None
-    budget: Annotated[int | None, drawing("Arcs blocked in a round. By default 5.")] = None
-    horizon: Annotated[int | None, drawing("Rounds. By default 10.")] = None
-    noise: Annotated[float | None, drawing("Error of observed costs. The paper's is 0.2.")] = None
-
-    def setting(self, reading: Reading) -> "Setting":
-        from interdiction_gym.networks.setting import Setting
-
-        return Setting(**self.given(), read_options=reading.options() if reading.given() else None)
+def refuse(given: Given, reason: str) -> None:
+    for name in given:
+        raise InputError(f"{_flag(name)} does not apply {reason}.")
 
 
 def comma_separated(text: str) -> list[str]:
@@ -106,3 +109,13 @@ def comma_separated(text: str) -> list[str]:
     if not all(names):
         raise InputError(f"{text!r} has an empty entry. Separate the entries with single commas.")
     return names
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _mixture(name: str, text: str) -> list[Any]:
+    if name == "generator":  # a comma before a bare number belongs to a parameter
+        return re.split(r"\s*,\s*(?!-?\d+(?:[,/:]|$))", text)
+    return list(map(parse_value, comma_separated(text)))

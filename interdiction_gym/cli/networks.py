@@ -6,9 +6,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from interdiction_gym.cli.groups import ProtectEnds, Reading
-from interdiction_gym.cli.options import Json, Solver
+from interdiction_gym.cli.groups import INSTANCES, INTERDICTOR, Flags, Given, Reading
+from interdiction_gym.cli.options import Json
 from interdiction_gym.cli.output import notify, print_json, print_table, say
+from interdiction_gym.game.rules import SolverOptions
+from interdiction_gym.networks.fields import SettingFields
+from interdiction_gym.networks.readers import ReadOptions
 
 NetworkFile = Annotated[Path, Argument(help="TNTP, CSV, GMNS, GraphML, GML, node-link JSON or DIMACS.")]
 
@@ -19,27 +22,23 @@ def vital(
     source: Annotated[str, Option(metavar="NODE")],
     target: Annotated[str, Option(metavar="NODE")],
     budget: Annotated[int, Option(help="How many arcs to block.")],
-    protect_ends: ProtectEnds = None,
-    solver: Solver = "auto",
-    time_limit: Annotated[
-        float | None, Option(help="Seconds, after which the best set so far is given.")
-    ] = None,
+    ends: Annotated[Given, Flags(INSTANCES, [SettingFields], only=["protect_ends"])],
+    solving: Annotated[Given, Flags(INTERDICTOR, [SolverOptions])],
     json: Json = False,
 ) -> None:
     """Find the most vital arcs, with full information. Their loss makes the shortest path longest."""
     from interdiction_gym.game.one_shot import most_vital_arcs
 
     found = most_vital_arcs(
-        network, source, target, budget, protect_ends=protect_ends or 0, solver=solver, time_limit=time_limit,
-        read_options=reading.options(),
-    )  # fmt: skip
+        network, source, target, budget, read_options=ReadOptions(**reading), **ends, **solving
+    )
     if json:
         print_json(dataclasses.asdict(found))
         return
     if found.blocked:
         rows = [
-            (*ends, f"{cost:.12g}", "yes" if needed else "no: it only fills the budget")
-            for ends, cost, needed in zip(found.blocked, found.costs, found.needed, strict=True)
+            (*arc, f"{cost:.12g}", "yes" if needed else "no: it only fills the budget")
+            for arc, cost, needed in zip(found.blocked, found.costs, found.needed, strict=True)
         ]
         print_table("Most vital arcs", ("Tail", "Head", "Cost", "Needed"), rows)
     left = (
@@ -53,15 +52,15 @@ def vital(
 def inspect(
     network: NetworkFile,
     reading: Reading,
-    source: Annotated[str | None, Option(metavar="NODE")] = None,
-    target: Annotated[str | None, Option(metavar="NODE")] = None,
-    protect_ends: ProtectEnds = None,
+    ends: Annotated[Given, Flags(INSTANCES, [SettingFields], only=["source", "target", "protect_ends"])],
     json: Json = False,
 ) -> None:
     """Describe a network file. With two endpoints, give the largest budget that it allows."""
     from interdiction_gym.networks.inspection import inspect_file
 
-    facts = inspect_file(network, reading.options(), source, target, protect_ends or 0)
+    facts = inspect_file(
+        network, ReadOptions(**reading), ends.get("source"), ends.get("target"), ends.get("protect_ends", 0)
+    )
     for notice in facts["notices"]:
         notify(f"Notice: {notice}")
     if json:

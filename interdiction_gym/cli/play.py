@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from interdiction_gym.cli.groups import Drawing, Reading
-from interdiction_gym.cli.options import Json, Overwrite, Seed, Solver, TieRule, TimeLimit
+from interdiction_gym.cli.groups import Drawing, Playing, Reading, refuse, setting_of
+from interdiction_gym.cli.options import Json, Overwrite, Seed
 from interdiction_gym.cli.output import notify, print_json, print_table, say
 from interdiction_gym.errors import InputError
 
@@ -14,14 +14,12 @@ from interdiction_gym.errors import InputError
 def play(
     drawing: Drawing,
     reading: Reading,
+    rules: Playing,
     instance: Annotated[str | None, Argument(help="An instance file, or example1 to example4.")] = None,
     evader: Annotated[
         str, Option(help="Such as beam, algorithm1:alpha=0.3:q=3 or a run's folder.")
     ] = "greedy",
     interdictor: Annotated[str, Option(help="greedy, oracle, random or a run's folder.")] = "greedy",
-    tie_rule: TieRule = "cheapest",
-    solver: Solver = "auto",
-    time_limit: TimeLimit = None,
     seed: Seed = 0,
     save: Annotated[Path | None, Option(metavar="FILE", help="Write a PNG, SVG or GIF of the game.")] = None,
     overwrite: Overwrite = False,
@@ -36,18 +34,16 @@ def play(
 
         check_picture_path(save, overwrite)
     if instance is not None:
-        for flags in (drawing, reading):
-            flags.refuse(
-                "to an instance, which fixes the game. Leave it out, or give a network with --network"
-            )
+        refuse(
+            drawing | reading,
+            "to an instance, which fixes the game. Leave it out, or give a network with --network",
+        )
         game = find_instance(instance)
-    elif drawing.given():
-        game = drawing.setting(reading).instance("test", seed, 0)
+    elif drawing:
+        game = setting_of(drawing, reading).instance("test", seed, 0)
     else:
         raise InputError("Say what to play: an instance file, example1, --generator NAME or --network FILE.")
-    episode = playing.play(
-        game, evader, interdictor, tie_rule=tie_rule, solver=solver, time_limit=time_limit, seed=seed
-    )
+    episode = playing.play(game, evader, interdictor, seed=seed, **rules)
     if save is not None:
         save_picture(episode, save, overwrite=overwrite)
         notify(f"Wrote {save}.")

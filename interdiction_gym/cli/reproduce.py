@@ -6,22 +6,24 @@ from typing import Annotated
 
 from typer import Option
 
-from interdiction_gym.cli.options import Jobs, Json, Overwrite, Scheduler, Seed, Solver, TieRule
+from interdiction_gym.cli.groups import INTERDICTOR, Flags, Given
+from interdiction_gym.cli.options import Json, Overwrite, Seed
 from interdiction_gym.cli.output import notify, print_json, print_table, progress_bar, say
+from interdiction_gym.game.rules import Rules, SolverOptions
+from interdiction_gym.parallel.workers import Workers
 
+_DEFAULTS: Given = {"tie_rule": "scrambled", "jobs": 0}
 _OUT_HELP = "For the CSV, LaTeX and plot. By default the first free of reproduction, reproduction-2, ..."
 
 
 def reproduce(
+    rules: Annotated[Given, Flags(INTERDICTOR, [Rules, SolverOptions], ["tie_rule", "solver"], _DEFAULTS)],
+    working: Annotated[Given, Flags("Workers", [Workers], defaults=_DEFAULTS)],
     table: Annotated[
         list[int] | None, Option(metavar="N", help="A table from 1 to 7. Repeat for several; by default all.")
     ] = None,
     quick: Annotated[bool, Option("--quick", help="30 instances a cell instead of 500.")] = False,
     seed: Seed = 0,
-    tie_rule: TieRule = "scrambled",
-    solver: Solver = "auto",
-    jobs: Jobs = 0,
-    scheduler: Scheduler = None,
     out: Annotated[Path | None, Option(metavar="DIR", help=_OUT_HELP)] = None,
     overwrite: Overwrite = False,
     json: Json = False,
@@ -35,14 +37,11 @@ def reproduce(
             table or None,
             quick=quick,
             seed=seed,
-            tie_rule=tie_rule,
-            solver=solver,
-            jobs=jobs,
-            scheduler=scheduler,
             out=out or "reproduction",
             overwrite=overwrite,
             numbered=out is None and not overwrite,
             progress=progress,
+            **_DEFAULTS | rules | working,
         )
     if json:
         print_json(result.as_dict())

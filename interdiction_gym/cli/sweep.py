@@ -5,25 +5,24 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from interdiction_gym.cli.groups import Placing, Reading, comma_separated
-from interdiction_gym.cli.options import Jobs, Json, Scheduler
+from interdiction_gym.cli.groups import Reading, Working, comma_separated
+from interdiction_gym.cli.options import Json
 from interdiction_gym.cli.output import print_json, print_table, progress_bar
-from interdiction_gym.cli.training_flags import Config, Learning, Mixture, Resume, given_settings
+from interdiction_gym.cli.training_flags import Config, Games, Learning, Policy, Resume, given_settings
 from interdiction_gym.errors import InputError
 from interdiction_gym.registry import parse_value
 
 
 def sweep(
-    mixture: Mixture,
-    placing: Placing,
+    games: Games,
     reading: Reading,
+    policy: Policy,
     learning: Learning,
+    working: Working,
     out: Annotated[Path, Option(metavar="DIR", help="Gets a folder for each run.")],
     vary: Annotated[list[str], Option(metavar="NAME=A,B", help="Such as seed=0,1,2. Repeat for a grid.")],
     config: Config = None,
     resume: Resume = False,
-    jobs: Jobs = 1,
-    scheduler: Scheduler = None,
     json: Json = False,
 ) -> None:
     """Train once for each combination of seeds and settings."""
@@ -37,9 +36,9 @@ def sweep(
         if not equals or name.replace("-", "_") in varied:
             raise InputError(f"Cannot use --vary {entry}. Give each setting once, as in --vary seed=0,1,2.")
         varied[name.replace("-", "_")] = list(map(parse_value, comma_separated(values)))
-    common = (read_config(config) if config else {}) | given_settings(mixture, placing, reading, learning)
+    common = (read_config(config) if config else {}) | given_settings(games, reading, policy, learning)
     with progress_bar("Runs") as progress:
-        runs = sweeping.sweep(out, common, varied, Workers(jobs, scheduler), resume=resume, progress=progress)
+        runs = sweeping.sweep(out, common, varied, Workers(**working), resume=resume, progress=progress)
     if json:
         print_json({"out": str(out), "runs": runs})
     else:

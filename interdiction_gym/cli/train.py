@@ -5,24 +5,23 @@ from typing import Annotated
 
 from typer import Option
 
-from interdiction_gym.cli.groups import Placing, Reading
-from interdiction_gym.cli.options import Jobs, Json, Report, Scheduler
+from interdiction_gym.cli.groups import Reading, Working
+from interdiction_gym.cli.options import Json, Report
 from interdiction_gym.cli.output import notify, print_json, print_table, progress_bar, say
-from interdiction_gym.cli.training_flags import Config, Learning, Mixture, Resume, given_settings
+from interdiction_gym.cli.training_flags import Config, Games, Learning, Policy, Resume, given_settings
 
 
 def train(
-    mixture: Mixture,
-    placing: Placing,
+    games: Games,
     reading: Reading,
+    policy: Policy,
     learning: Learning,
+    working: Working,
     out: Annotated[
         Path, Option(metavar="DIR", help="The run's folder, which then works as a player's name.")
     ],
     config: Config = None,
     resume: Resume = False,
-    jobs: Jobs = 1,
-    scheduler: Scheduler = None,
     report: Report = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the report if it exists.")] = False,
     json: Json = False,
@@ -31,12 +30,12 @@ def train(
     from interdiction_gym.evaluation.run_file import read_run
     from interdiction_gym.training import train as runs
 
-    settings = given_settings(mixture, placing, reading, learning)
+    settings = given_settings(games, reading, policy, learning)
     try:
         with progress_bar("Steps") as progress:
             runs.train(
-                out, config=config, resume=resume, jobs=jobs, scheduler=scheduler, report=report,
-                overwrite=overwrite, progress=progress, **settings,
+                out, config=config, resume=resume, report=report,
+                overwrite=overwrite, progress=progress, **working, **settings,
             )  # fmt: skip
     except KeyboardInterrupt:
         notify("Stopped. To continue from the last checkpoint, repeat the command with --resume.")

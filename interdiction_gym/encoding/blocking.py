@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from interdiction_gym.encoding.features import LIMIT
+from interdiction_gym.encoding.features import LIMIT, column_indices
 from interdiction_gym.encoding.observations import Observation
-from interdiction_gym.game.game import Arcs
+from interdiction_gym.game.state import Arcs
 from interdiction_gym.game.views import Position
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.ticks import Unit
@@ -26,9 +26,13 @@ KNOWN_ARC_COLUMNS = (
 )  # fmt: skip
 BLOCKING_STATE_COLUMNS = ("rounds_left", "inverse_rounds_left", "budget", "blocks_left", "cut")
 
+_COLUMN = column_indices(KNOWN_ARC_COLUMNS)
+_TURN_PAGE, _STOP = -2, -1  # the last two rows
+_FEWEST_ROWS, _ROWS_PER_KNOWN_ARC = 96, 3
+
 
 def natural_known_rows(instance: Instance) -> int:
-    return max(96, 3 * len(instance.known))
+    return max(_FEWEST_ROWS, _ROWS_PER_KNOWN_ARC * len(instance.known))
 
 
 class Blocking:
@@ -46,7 +50,7 @@ class Blocking:
         ]
         ticks = np.zeros(instance.network.arc_count, np.int64)
         ticks[self._arcs] = Unit.of(observed).ticks(observed)
-        self._graph = build_graph(*renumbered(instance.graph, self._arcs, ticks))
+        self._graph = build_graph(*renumbered(position.game.graph, self._arcs, ticks))
         self._fixed: dict[str, np.ndarray] | None = None
 
     @property
@@ -81,8 +85,8 @@ class Blocking:
 
     def _fixed_columns(self) -> dict[str, np.ndarray]:
         graph, instance, arcs = self._graph, self.position.instance, self._arcs
-        board = SolverInput(graph, graph.cost, self._protected, instance.budget, CHEAPEST)
-        vital = brief_search(board, np.packbits(np.ones(len(arcs), bool), bitorder="little").tobytes())
+        given = SolverInput(graph, graph.cost, self._protected, instance.budget, CHEAPEST)
+        vital = brief_search(given, np.packbits(np.ones(len(arcs), bool), bitorder="little").tobytes())
         before, after = graph.from_source[graph.tail], distances_to_target(graph, closing(graph, arcs[:0]))
         scale = max(float(graph.cost.mean()), 1.0) if len(arcs) else 1.0
         through, history = before + graph.cost.astype(float) + after[graph.head], self.position.paths
@@ -113,8 +117,8 @@ class Blocking:
             np.full((self.rows, 2), -1, np.int32),
         )
         for name, values in columns.items():
-            table[:count, KNOWN_ARC_COLUMNS.index(name)] = np.clip(values[shown].astype(float), -LIMIT, LIMIT)
-        table[-2, -2] = table[-1, -1] = 1
+            table[:count, getattr(_COLUMN, name)] = np.clip(values[shown].astype(float), -LIMIT, LIMIT)
+        table[_TURN_PAGE, _COLUMN.turns_page] = table[_STOP, _COLUMN.stops] = 1
         nodes = np.concatenate([[0, 1], np.column_stack([graph.tail[shown], graph.head[shown]]).ravel()])
         ends[:count] = np.unique(nodes, return_inverse=True)[1][2:].reshape(-1, 2)
         state = (

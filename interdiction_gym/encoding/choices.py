@@ -1,39 +1,9 @@
 """The evader's move as a choice among a few slots, for environments and policies."""
 
-from dataclasses import dataclass
-
-from interdiction_gym.errors import InputError, check_choice, check_integer
-from interdiction_gym.game.game import Arcs, Game, Route
-from interdiction_gym.limits import MAX_ARCS, MAX_CANDIDATES
-
-ACTION_MODES = ("path", "arc")
-CANDIDATE_RULES = ("cheapest", "varied")
-
-
-@dataclass(frozen=True)
-class Interface:
-    """What a policy sees and chooses from. It is saved with the policy."""
-
-    action_mode: str = "path"
-    candidates: int = 16  # slots
-    candidate_rule: str = "cheapest"  # in path mode
-    look_ahead: bool = False  # features from the greedy interdictor's response to each candidate
-    max_arcs: int | None = None  # rows of the arc table; by default it grows with the shortest path
-
-    def __post_init__(self) -> None:
-        check_choice("action mode", self.action_mode, ACTION_MODES)
-        check_choice("candidate rule", self.candidate_rule, CANDIDATE_RULES)
-        check_integer("candidates", self.candidates, 2 if self.action_mode == "arc" else 1, MAX_CANDIDATES)
-        if not isinstance(self.look_ahead, bool):
-            raise InputError(f"look_ahead must be true or false, not {self.look_ahead!r}.")
-        if self.max_arcs is not None:
-            check_integer("max_arcs", self.max_arcs, 4, MAX_ARCS)
-
-
-def candidate_routes(game: Game, known: int, blocked: Arcs, count: int, rule: str) -> list[Route]:
-    """The shortest open path comes first. If she is cut off, the only route has no arcs."""
-    routes = game.varied(known, blocked, count) if rule == "varied" else game.cheapest(blocked, count)
-    return routes or [Route(game.cutoff, ())]
+from interdiction_gym.encoding.interface import Interface
+from interdiction_gym.game.game import Route
+from interdiction_gym.game.opponents import OpponentModel
+from interdiction_gym.game.state import Arcs, GameState
 
 
 class Decision:
@@ -43,14 +13,13 @@ class Decision:
     slot leads into a dead end. If a node has more exits than there are slots, the last slot turns the page.
     """
 
-    def __init__(self, game: Game, interface: Interface, known: int, blocked: Arcs, rounds_left: int) -> None:
-        self.game, self.interface = game, interface
-        self.known, self.blocked, self.rounds_left = known, blocked, rounds_left
+    def __init__(self, model: OpponentModel, interface: Interface, state: GameState, blocked: Arcs) -> None:
+        self.model, self.interface, self.state, self.blocked = model, interface, state, blocked
+        self.game = game = model.game
+        self.rounds_left = game.horizon - state.round
         self.walked: Arcs = ()
         if interface.action_mode == "path":
-            self._unseen = candidate_routes(
-                game, known, blocked, interface.candidates, interface.candidate_rule
-            )
+            self._unseen = game.candidates(state, blocked, interface.candidates, interface.candidate_rule)
         else:
             self._unseen = game.continuations(blocked, ()) or [Route(game.cutoff, ())]
         self.shortest = self._unseen[0]

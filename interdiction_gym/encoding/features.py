@@ -5,7 +5,8 @@ so that nothing depends on the unit of cost. Searches here run on the arcs in fo
 """
 
 import math
-from typing import NamedTuple
+from collections import namedtuple
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -15,7 +16,7 @@ from interdiction_gym.solvers.compiling import as_bool, as_int, inner_kernel, ke
 from interdiction_gym.solvers.cuts import send_unit
 from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, Labels, new_labels, search, subgraph
 from interdiction_gym.solvers.paths import closing, routes_to_target
-from interdiction_gym.solvers.problem import members
+from interdiction_gym.solvers.problem import bit_flags, members
 
 Floats = NDArray[np.float32]
 
@@ -31,14 +32,25 @@ LOOK_AHEAD_COLUMNS = (
     "next_cost", "two_round_gain", "next_new_arcs", "next_repeats", "next_cut_off", "blocks_kept",
     "blocks_new", "next_known_cost", "next_has_known", "next_detour", "next_second_detour",
 )  # fmt: skip
-LIMIT = 8.0  # every feature lies within plus or minus this
 ON_PATH, BLOCKED_NEXT, ON_NEXT_PATH = 1, 2, 4  # bits of ``uses``
+LIMIT = 8.0  # every feature lies within plus or minus this
+FAR = 4.0  # stands for the cost of a path that does not exist
 
-_FAR = 4.0  # stands for the cost of a path that does not exist
-_FIRST_LOOK_AHEAD = len(CANDIDATE_COLUMNS)
+_CUT_MARGIN = 3  # a cut is counted to this much past the budget
+_BLOCKED, _WALKED, _FIRST_PATH = range(3)  # places in ``Lists``
+_PATHS, _BLOCKS, _REPLIES = range(3)  # its groups from there on
+_NOW, _NEXT = range(2)  # rows of its costs
 
 
-class Terrain(NamedTuple):
+def column_indices(names: tuple[str, ...]) -> Any:
+    """Each column's position as an attribute, which kernels take for a constant."""
+    return namedtuple("Columns", names)(*range(len(names)))
+
+
+ARC, SLOT = column_indices(ARC_COLUMNS), column_indices(CANDIDATE_COLUMNS + LOOK_AHEAD_COLUMNS)
+
+
+class FixedFacts(NamedTuple):
     """What stays fixed during a game."""
 
     graph: Graph
@@ -63,17 +75,26 @@ class _Focus(NamedTuple):
     graph: Graph
     row: Ints  # [m] an arc's row, or -1
     known: Flags  # [m]
+    exposed: Flags  # [m] he would learn it
     blocked: Flags  # by row, as are the rest
     unknown: Flags
     protected: Flags
     closed: Flags  # working memory, as are the rest
     labels: Labels
-    flows: Ints  # [4, rows] the known arcs' capacities and maximum flow, and a copy of each
+    capacity: Ints  # of the known arcs, with their maximum flow
+    flow: Ints
+    trial_capacity: Ints  # the same with a candidate's arcs
+    trial_flow: Ints
 
 
 @numba.njit(inline="always")  # an inner kernel may slice an array, but not return the slice
 def _listed(lists: Lists, index: int) -> Ints:
     return lists.arcs[lists.start[index] : lists.start[index + 1]]
+
+
+@numba.njit(inline="always")
+def _of_slot(lists: Lists, group: int, slot: int) -> Ints:
+    return _listed(lists, _FIRST_PATH + group * lists.candidates + slot)
 
 
 @inner_kernel
@@ -82,23 +103,28 @@ def _bounded(value: float) -> float:
 
 
 @kernel
-def _focus(terrain: Terrain, lists: Lists, bits: bytes, rows: int) -> tuple[_Focus, Ints]:
+def _focus(fixed: FixedFacts, lists: Lists, bits: bytes, exposed: bytes, rows: int) -> tuple[_Focus, Ints]:
     """The listed arcs, then the known arcs, then the most relevant others, as far as there is room."""
-    graph, known_arcs = terrain.graph, members(bits)
+    graph, known_arcs = fixed.graph, members(bits)
     row, arcs, count = np.full(len(graph.tail), -1, np.int64), np.empty(rows, np.int64), 0
-    for offered in (lists.arcs, known_arcs, terrain.by_relevance):
+    for offered in (lists.arcs, known_arcs, fixed.by_relevance):
         for arc in offered:
             if count < rows and row[arc] < 0:
                 row[arc], arcs[count] = count, arc
                 count += 1
-    arcs, known, flags = arcs[:count], closing(graph, known_arcs), np.zeros((4, count), np.bool_)
+    arcs, known = arcs[:count], closing(graph, known_arcs)
+    blocked, unknown, protected, closed = np.zeros((4, count), np.bool_)
     for index, arc in enumerate(arcs):
-        flags[1, index], flags[2, index] = not known[arc], terrain.protected[arc]
-    for arc in _listed(lists, as_int(0)):
+        unknown[index], protected[index] = not known[arc], fixed.protected[arc]
+    for arc in _listed(lists, as_int(_BLOCKED)):
         if row[arc] >= 0:
-            flags[0, row[arc]] = True
-    near, flows = subgraph(graph, arcs, graph.cost), np.zeros((4, count), np.int64)
-    return _Focus(near, row, known, flags[0], flags[1], flags[2], flags[3], new_labels(near), flows), arcs
+            blocked[row[arc]] = True
+    near = subgraph(graph, arcs, graph.cost)
+    capacity, flow, trial_capacity, trial_flow = np.zeros((4, count), np.int64)
+    return _Focus(
+        near, row, known, bit_flags(exposed, len(known)), blocked, unknown, protected, closed,
+        new_labels(near), capacity, flow, trial_capacity, trial_flow,
+    ), arcs  # fmt: skip
 
 
 @inner_kernel
@@ -111,29 +137,29 @@ def _close(focus: _Focus, arcs: Ints, afresh: bool, only_unprotected: bool) -> N
 
 
 @inner_kernel
-def _extra_cost(terrain: Terrain, lists: Lists, focus: _Focus) -> float:
+def _extra_cost(fixed: FixedFacts, lists: Lists, focus: _Focus) -> float:
     """Of the shortest path that avoids ``focus.closed``."""
     cost = search(focus.graph, focus.closed, focus.graph.source, as_int(INFINITE), focus.labels)
-    return min((cost - lists.shortest) / terrain.scale, _FAR)
+    return min((cost - lists.shortest) / fixed.scale, FAR)
 
 
 @inner_kernel
-def _known_cost(terrain: Terrain, lists: Lists, focus: _Focus, revealed: Ints, blocked: Ints) -> float:
+def _known_cost(fixed: FixedFacts, lists: Lists, focus: _Focus, walked: Ints, blocked: Ints) -> float:
     """Of the shortest open path that reveals nothing, which she can then walk in every round."""
     for row in range(len(focus.closed)):
         focus.closed[row] = focus.unknown[row]
-    for arc in revealed:
-        if focus.row[arc] >= 0:
+    for arc in walked:
+        if focus.row[arc] >= 0 and focus.exposed[arc]:
             focus.closed[focus.row[arc]] = False
     _close(focus, blocked, as_bool(False), as_bool(False))
-    return _extra_cost(terrain, lists, focus)
+    return _extra_cost(fixed, lists, focus)
 
 
 @inner_kernel
-def _raise_flow(terrain: Terrain, focus: _Focus, capacity: Ints, flow: Ints, size: int) -> int:
+def _raise_flow(fixed: FixedFacts, focus: _Focus, capacity: Ints, flow: Ints, size: int) -> int:
     """The known arcs' minimum cut, counted to a little past the budget."""
     graph, via, queue = focus.graph, focus.labels.hops, focus.labels.next_arc
-    while size < terrain.budget + 3 and send_unit(
+    while size < fixed.budget + _CUT_MARGIN and send_unit(
         graph, capacity, flow, graph.source, graph.target, via, queue
     ):
         size += 1
@@ -142,50 +168,53 @@ def _raise_flow(terrain: Terrain, focus: _Focus, capacity: Ints, flow: Ints, siz
 
 @inner_kernel
 def _describe_candidate(
-    terrain: Terrain, lists: Lists, focus: _Focus, slot: int, cut: int, out: Floats
+    fixed: FixedFacts, lists: Lists, focus: _Focus, slot: int, cut: int, out: Floats
 ) -> None:
-    path, capacity, flow = _listed(lists, 2 + slot), focus.flows[2], focus.flows[3]
+    path, capacity, flow = _of_slot(lists, _PATHS, slot), focus.trial_capacity, focus.trial_flow
     for row in range(len(flow)):
-        capacity[row], flow[row] = focus.flows[0, row], focus.flows[1, row]
+        capacity[row], flow[row] = focus.capacity[row], focus.flow[row]
     new, new_cost = 0, 0
     for arc in path:
-        if not focus.known[arc]:
-            new, new_cost = new + 1, new_cost + terrain.graph.cost[arc]
-        if focus.row[arc] >= 0:
-            capacity[focus.row[arc]] = terrain.budget + 3 if terrain.protected[arc] else 1
-    spare = terrain.budget - (_raise_flow(terrain, focus, capacity, flow, cut) if new else cut)
-    _close(focus, _listed(lists, as_int(0)), as_bool(True), as_bool(False))
+        if focus.exposed[arc]:
+            new, new_cost = new + 1, new_cost + fixed.graph.cost[arc]
+            if focus.row[arc] >= 0:
+                capacity[focus.row[arc]] = fixed.budget + _CUT_MARGIN if fixed.protected[arc] else 1
+    spare = fixed.budget - (_raise_flow(fixed, focus, capacity, flow, cut) if new else cut)
+    _close(focus, _listed(lists, as_int(_BLOCKED)), as_bool(True), as_bool(False))
     _close(focus, path, as_bool(False), as_bool(True))
-    out[0], out[1], out[2] = lists.costs[0, slot], math.log1p(len(path)), math.log1p(new)
-    out[3], out[4], out[5] = new / max(len(path), 1), math.log1p(new_cost / terrain.scale), new == 0
-    out[6], out[7] = _bounded(spare / 2), spare >= 0
-    out[8], out[9] = _bounded(_extra_cost(terrain, lists, focus)), slot == 0
+    out[SLOT.extra_cost], out[SLOT.arcs] = lists.costs[_NOW, slot], math.log1p(len(path))
+    out[SLOT.new_arcs], out[SLOT.new_share] = math.log1p(new), new / max(len(path), 1)
+    out[SLOT.new_cost], out[SLOT.reveals_nothing] = math.log1p(new_cost / fixed.scale), new == 0
+    out[SLOT.spare_budget], out[SLOT.cuttable] = _bounded(spare / 2), spare >= 0
+    out[SLOT.detour], out[SLOT.is_first] = _bounded(_extra_cost(fixed, lists, focus)), slot == 0
 
 
 @inner_kernel
-def _describe_response(terrain: Terrain, lists: Lists, focus: _Focus, slot: int, out: Floats) -> None:
-    path, blocked = _listed(lists, 2 + slot), _listed(lists, 2 + lists.candidates + slot)
-    reply = _listed(lists, 2 + 2 * lists.candidates + slot)
+def _describe_response(fixed: FixedFacts, lists: Lists, focus: _Focus, slot: int, out: Floats) -> None:
+    path, blocked = _of_slot(lists, _PATHS, slot), _of_slot(lists, _BLOCKS, slot)
+    reply, costs = _of_slot(lists, _REPLIES, slot), lists.costs
     new = kept = fresh = 0
     for arc in reply:
-        seen = focus.known[arc]
+        is_new = focus.exposed[arc]
         for walked in path:
-            seen |= walked == arc
-        new += not seen
+            is_new &= walked != arc
+        new += is_new
     for arc in blocked:
         kept += focus.row[arc] >= 0 and focus.blocked[focus.row[arc]]
         fresh += not focus.known[arc]
-    gain = lists.costs[0, 0] + lists.costs[1, 0] - lists.costs[0, slot] - lists.costs[1, slot]
-    out[0], out[1], out[2] = lists.costs[1, slot], _bounded(gain), math.log1p(new)
-    out[3], out[4], out[5], out[6] = new == 0, len(reply) == 0, kept / max(len(blocked), 1), math.log1p(fresh)
-    known_cost = _known_cost(terrain, lists, focus, path, blocked)
-    out[7], out[8] = _bounded(known_cost), known_cost < _FAR
+    gain = costs[_NOW, 0] + costs[_NEXT, 0] - costs[_NOW, slot] - costs[_NEXT, slot]
+    known_cost = _known_cost(fixed, lists, focus, path, blocked)
+    out[SLOT.next_cost], out[SLOT.two_round_gain] = costs[_NEXT, slot], _bounded(gain)
+    out[SLOT.next_new_arcs], out[SLOT.next_repeats] = math.log1p(new), new == 0
+    out[SLOT.next_cut_off] = len(reply) == 0
+    out[SLOT.blocks_kept], out[SLOT.blocks_new] = kept / max(len(blocked), 1), math.log1p(fresh)
+    out[SLOT.next_known_cost], out[SLOT.next_has_known] = _bounded(known_cost), known_cost < FAR
 
 
 @inner_kernel
 def _same_response(lists: Lists, slot: int, other: int) -> bool:
-    for offset in (2 + lists.candidates, 2 + 2 * lists.candidates):
-        first, second = _listed(lists, offset + slot), _listed(lists, offset + other)
+    for group in (_BLOCKS, _REPLIES):
+        first, second = _of_slot(lists, group, slot), _of_slot(lists, group, other)
         if len(first) != len(second):
             return False
         for step in range(len(first)):
@@ -195,88 +224,94 @@ def _same_response(lists: Lists, slot: int, other: int) -> bool:
 
 
 @inner_kernel
-def _describe_detours(terrain: Terrain, lists: Lists, focus: _Focus, slot: int, table: Floats) -> None:
+def _describe_detours(fixed: FixedFacts, lists: Lists, focus: _Focus, slot: int, table: Floats) -> None:
     """These depend on his response alone, which many candidates share."""
-    out = table[slot][_FIRST_LOOK_AHEAD:]
+    out, first, second = table[slot], SLOT.next_detour, SLOT.next_second_detour
     for other in range(slot):
         if _same_response(lists, slot, other):
-            out[9], out[10] = table[other, _FIRST_LOOK_AHEAD + 9], table[other, _FIRST_LOOK_AHEAD + 10]
+            out[first], out[second] = table[other, first], table[other, second]
             return
-    _close(focus, _listed(lists, 2 + lists.candidates + slot), as_bool(True), as_bool(False))
-    _close(focus, _listed(lists, 2 + 2 * lists.candidates + slot), as_bool(False), as_bool(True))
-    out[9] = out[10] = _bounded(_extra_cost(terrain, lists, focus))
-    if out[9] < _FAR:
+    _close(focus, _of_slot(lists, _BLOCKS, slot), as_bool(True), as_bool(False))
+    _close(focus, _of_slot(lists, _REPLIES, slot), as_bool(False), as_bool(True))
+    out[first] = out[second] = _bounded(_extra_cost(fixed, lists, focus))
+    if out[first] < FAR:
         node = focus.graph.source
         while node != focus.graph.target:
             row = focus.labels.next_arc[node]
             focus.closed[row], node = not focus.protected[row], focus.graph.head[row]
-        out[10] = _bounded(_extra_cost(terrain, lists, focus))
+        out[second] = _bounded(_extra_cost(fixed, lists, focus))
 
 
 @kernel
-def _describe_arcs(terrain: Terrain, focus: _Focus, arcs: Ints, out: Floats) -> None:
-    graph, near, scale = terrain.graph, focus.graph, terrain.scale
+def _describe_arcs(fixed: FixedFacts, focus: _Focus, arcs: Ints, table: Floats) -> None:
+    graph, near, scale = fixed.graph, focus.graph, fixed.scale
     least, ahead = graph.from_source[graph.target], routes_to_target(near, focus.blocked).to_target
     known_costs = near.cost.copy()
     for row in range(len(arcs)):
         known_costs[row] = INFINITE if focus.unknown[row] else near.cost[row]
     for row, arc in enumerate(arcs):
-        cost, features = float(graph.cost[arc]), out[row]
-        before, after = graph.from_source[graph.tail[arc]], terrain.to_target[graph.head[arc]]
+        cost, out = float(graph.cost[arc]), table[row]
+        before, after = graph.from_source[graph.tail[arc]], fixed.to_target[graph.head[arc]]
         onward = ahead[near.head[row]]
-        features[0], features[1] = _bounded(cost / scale), not focus.unknown[row]
-        features[2], features[3] = focus.blocked[row], focus.protected[row]
-        features[5], features[6] = near.tail[row] == near.source, near.head[row] == near.target
-        features[7], features[8] = min(before / (least + scale), _FAR), min(after / (least + scale), _FAR)
-        features[9] = min((before + cost + after - least) / scale, _FAR)
+        out[ARC.cost], out[ARC.known] = _bounded(cost / scale), not focus.unknown[row]
+        out[ARC.blocked], out[ARC.protected] = focus.blocked[row], focus.protected[row]
+        out[ARC.leaves_source] = near.tail[row] == near.source
+        out[ARC.enters_target] = near.head[row] == near.target
+        out[ARC.from_source] = min(before / (least + scale), FAR)
+        out[ARC.to_target] = min(after / (least + scale), FAR)
+        out[ARC.slack] = min((before + cost + after - least) / scale, FAR)
         extra = (cost + onward - min(ahead[near.tail[row]], onward + cost)) / scale
-        features[10] = min(extra, _FAR) if onward < INFINITE else _FAR
+        out[ARC.open_slack] = min(extra, FAR) if onward < INFINITE else FAR
         cheaper, own = 0, near.cost[row]
         for other in range(len(known_costs)):
             cheaper += known_costs[other] < own
-        features[11] = min(cheaper / max(terrain.budget, 1), _FAR) / 2
+        out[ARC.cheaper_known] = min(cheaper / max(fixed.budget, 1), FAR) / 2
 
 
 @inner_kernel
-def _mark_lists(lists: Lists, focus: _Focus, arc_features: Floats, uses: NDArray[np.int8]) -> None:
-    for index in range(1, len(lists.start) - 1):
-        kind, slot = divmod(index - 2, max(lists.candidates, 1))
+def _mark_lists(lists: Lists, focus: _Focus, table: Floats, uses: NDArray[np.int8]) -> None:
+    for index in range(_WALKED, len(lists.start) - 1):
+        group, slot = divmod(index - _FIRST_PATH, max(lists.candidates, 1))
         for arc in _listed(lists, index):
             row = focus.row[arc]
-            if row >= 0 and index <= 2:
-                arc_features[row, 4 if index == 1 else 12] = 1
-            if row >= 0 and index >= 2:
-                uses[slot, row] |= 1 << kind
-                arc_features[row, 13 + kind] += 1 / lists.candidates
+            if row >= 0 and index <= _FIRST_PATH:
+                table[row, ARC.walked if index == _WALKED else ARC.on_shortest] = 1
+            if row >= 0 and index >= _FIRST_PATH:
+                uses[slot, row] |= (ON_PATH, BLOCKED_NEXT, ON_NEXT_PATH)[group]
+                table[row, (ARC.use, ARC.blocked_next, ARC.use_next)[group]] += 1 / lists.candidates
 
 
 @with_fixed_types
 @kernel
 def describe(
-    terrain: Terrain,
+    fixed: FixedFacts,
     lists: Lists,
     bits: bytes,
+    exposed: bytes,
     arcs_out: Floats,
     ids_out: NDArray[np.int32],
     ends_out: NDArray[np.int32],
     candidates_out: Floats,
     uses_out: NDArray[np.int8],
 ) -> tuple[int, float]:
-    """Fill the zeroed tables. Returns the known arcs' minimum cut, and the extra cost of a known path."""
-    focus, arcs = _focus(terrain, lists, bits, len(ids_out))
+    """Fill the zeroed tables. ``bits`` are the known arcs.
+
+    Returns the known arcs' minimum cut, and the extra cost of a known path.
+    """
+    focus, arcs = _focus(fixed, lists, bits, exposed, len(ids_out))
     for row in range(len(ids_out)):
         ids_out[row] = ends_out[row, 0] = ends_out[row, 1] = -1
     for row, arc in enumerate(arcs):
         ids_out[row] = arc
         ends_out[row, 0], ends_out[row, 1] = focus.graph.tail[row], focus.graph.head[row]
         if not focus.unknown[row]:
-            focus.flows[0, row] = terrain.budget + 3 if focus.protected[row] else 1
-    _describe_arcs(terrain, focus, arcs, arcs_out)
+            focus.capacity[row] = fixed.budget + _CUT_MARGIN if focus.protected[row] else 1
+    _describe_arcs(fixed, focus, arcs, arcs_out)
     _mark_lists(lists, focus, arcs_out, uses_out)
-    cut = _raise_flow(terrain, focus, focus.flows[0], focus.flows[1], as_int(0))
+    cut = _raise_flow(fixed, focus, focus.capacity, focus.flow, as_int(0))
     for slot in range(lists.candidates):
-        _describe_candidate(terrain, lists, focus, slot, cut, candidates_out[slot])
-        if len(lists.costs) == 2:
-            _describe_response(terrain, lists, focus, slot, candidates_out[slot][_FIRST_LOOK_AHEAD:])
-            _describe_detours(terrain, lists, focus, slot, candidates_out)
-    return cut, _bounded(_known_cost(terrain, lists, focus, arcs[:0], _listed(lists, as_int(0))))
+        _describe_candidate(fixed, lists, focus, slot, cut, candidates_out[slot])
+        if len(lists.costs) > _NEXT:
+            _describe_response(fixed, lists, focus, slot, candidates_out[slot])
+            _describe_detours(fixed, lists, focus, slot, candidates_out)
+    return cut, _bounded(_known_cost(fixed, lists, focus, arcs[:0], _listed(lists, as_int(_BLOCKED))))

@@ -1,26 +1,27 @@
 """The evader's observation: the arcs that matter, and what each slot would do."""
 
-import functools
 import math
-import operator
-import struct
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.encoding.choices import Decision, Interface
+from interdiction_gym.encoding.choices import Decision
 from interdiction_gym.encoding.features import (
     ARC_COLUMNS,
     CANDIDATE_COLUMNS,
+    FAR,
     LIMIT,
     LOOK_AHEAD_COLUMNS,
+    SLOT,
+    FixedFacts,
     Lists,
-    Terrain,
     describe,
 )
-from interdiction_gym.game.game import Arcs, Game, Route, revealing
+from interdiction_gym.encoding.interface import Interface
+from interdiction_gym.game.game import Game, Response, Route
+from interdiction_gym.game.state import Arcs, GameState
 from interdiction_gym.solvers.graph import INFINITE
 from interdiction_gym.solvers.paths import distances_to_target
 
@@ -33,7 +34,6 @@ STATE_COLUMNS = (
 
 _FEWEST_ROWS, _ROWS_PER_HOP = 96, 12
 _MOST_RUNGS = 16
-_TURNS_PAGE = CANDIDATE_COLUMNS.index("turns_page")
 
 
 def natural_rows(game: Game) -> int:
@@ -50,11 +50,11 @@ def _ladder(game: Game) -> list[Route]:
     rungs, used = list[Route](), list[int]()
     while len(rungs) <= min(game.instance.budget, _MOST_RUNGS) and (route := game.shortest(used)).path:
         rungs.append(route)
-        used += [arc for arc in route.path if not game.board.protected[arc]]
+        used += [arc for arc in route.path if not game.solver_input.protected[arc]]
     return rungs
 
 
-def _terrain(game: Game, rows: int) -> Terrain:
+def _fixed_facts(game: Game, rows: int) -> FixedFacts:
     """The scale is how far the ladder's costs rise, which is about what blocking can add to a round."""
     graph, rungs = game.graph, _ladder(game)
     on_ladder = np.array([arc for rung in rungs for arc in rung.path])
@@ -64,12 +64,9 @@ def _terrain(game: Game, rows: int) -> Terrain:
     through = graph.from_source[graph.tail].astype(float) + graph.cost + to_target[graph.head]
     through[(graph.head == graph.source) | (graph.tail == graph.target)] = INFINITE
     by_relevance = np.concatenate([on_ladder, np.argsort(through, kind="stable")[:rows]])
-    return Terrain(graph, game.board.protected, to_target, by_relevance, game.instance.budget, float(scale))
-
-
-def _packed(numbers: list[int]) -> NDArray[np.int64]:
-    """Twice as fast as numpy's own conversions, which shows in every step."""
-    return np.frombuffer(bytearray(struct.pack(f"{len(numbers)}q", *numbers)), np.int64)
+    return FixedFacts(
+        graph, game.solver_input.protected, to_target, by_relevance, game.instance.budget, float(scale)
+    )
 
 
 def _bounded(values: NDArray[np.float64]) -> NDArray[np.float32]:
@@ -81,45 +78,45 @@ class Observer:
 
     def __init__(self, game: Game, interface: Interface, rows: int) -> None:
         self.game, self.interface, self.rows = game, interface, rows
-        self.terrain = _terrain(game, rows)
-        self.scale = self.terrain.scale
+        self._facts = _fixed_facts(game, rows)
+        self.scale = self._facts.scale
         self._columns = len(candidate_columns(interface))
         self._least = int(game.graph.from_source[game.graph.target])
         self._user_scale = min(game.instance.unit.cost(round(self.scale)), float(np.finfo(np.float32).max))
         tie_rule = game.rules.tie_rule
-        self._fixed = (
+        self._rule_flags = (
             game.instance.observed_cost is not None,
             tie_rule == "semi-oracle",
             tie_rule == "scrambled",
         )
 
     def observe(self, decision: Decision) -> Observation:
-        state = decision.known, decision.blocked, decision.walked, decision.rounds_left
-        observation = self._observe(*state, decision.routes, decision.shortest.cost)
-        observation["candidates"][-1, _TURNS_PAGE] = decision.has_more
+        state, routes, responses = decision.state, decision.routes, []
+        if self.interface.look_ahead and decision.rounds_left > 1:
+            responses = [decision.model.respond(self.game.after(state, route.path)) for route in routes]
+        shortest = decision.shortest.cost
+        lists = self._lists([decision.blocked, decision.walked], routes, responses, shortest)
+        observation = self._observe(state, lists, len(decision.walked), shortest)
+        observation["candidates"][-1, SLOT.turns_page] = decision.has_more
         return observation
 
-    def observe_waiting(self, known: int, blocked: Arcs, rounds_left: int) -> Observation:
+    def observe_waiting(self, state: GameState, blocked: Arcs) -> Observation:
         """Out of turn, or after the last round: the graph, and no candidates."""
-        return self._observe(known, blocked, (), rounds_left, [], self._least)
+        return self._observe(state, self._lists([blocked, ()], [], [], self._least), 0, self._least)
 
-    def _lists(self, known: int, fixed: list[Arcs], left: int, routes: list[Route], shortest: int) -> Lists:
-        lists, costs = fixed + [route.path for route in routes], [[route.cost for route in routes]]
-        if self.interface.look_ahead and left > 1:
-            responses = [self.game.respond(revealing(known, route.path)) for route in routes]
+    def _lists(self, now: list[Arcs], routes: list[Route], responses: list[Response], shortest: int) -> Lists:
+        lists, costs = now + [route.path for route in routes], [[route.cost for route in routes]]
+        if responses:
             lists += [response.blocked for response in responses] + [response.path for response in responses]
             costs.append([response.cost for response in responses])
-        start = list(accumulate(map(len, lists), initial=0))
-        numbers = _packed(functools.reduce(operator.iconcat, lists, start.copy()))
+        start = np.fromiter(accumulate(map(len, lists), initial=0), np.int64, len(lists) + 1)
+        arcs = np.fromiter(chain.from_iterable(lists), np.int64, start[-1])
         scaled = _bounded((np.array(costs, float) - float(shortest)) / self.scale)
-        return Lists(
-            numbers[len(start) :], numbers[: len(start)], len(routes), scaled, min(shortest, INFINITE // 2)
-        )
+        return Lists(arcs, start, len(routes), scaled, min(shortest, INFINITE // 2))
 
-    def _observe(
-        self, known: int, blocked: Arcs, walked: Arcs, left: int, routes: list[Route], shortest: int
-    ) -> Observation:
-        rows, slots, budget = self.rows, self.interface.candidates, self.terrain.budget
+    def _observe(self, state: GameState, lists: Lists, walked: int, shortest: int) -> Observation:
+        game, left = self.game, self.game.horizon - state.round
+        rows, slots, budget = self.rows, self.interface.candidates, self._facts.budget
         tables: Observation = {
             "arcs": np.zeros((rows, len(ARC_COLUMNS)), np.float32),
             "arc_ids": np.zeros(rows, np.int32),
@@ -127,15 +124,15 @@ class Observer:
             "candidates": np.zeros((slots, self._columns), np.float32),
             "uses": np.zeros((slots, rows), np.int8),
         }
-        lists = self._lists(known, [blocked, walked], left, routes, shortest)
-        cut, known_cost = describe(self.terrain, lists, self.game.bit_string(known), *tables.values())
-        state = [
+        known, exposed = game.bit_string(state.known), game.bit_string(game.exposed(state))
+        cut, known_cost = describe(self._facts, lists, known, exposed, *tables.values())
+        entries = [
             math.log1p(left) / 2, 1 / max(left, 1), math.log1p(budget), math.log1p(shortest / self.scale),
             (shortest - self._least) / self.scale, (budget - cut) / 2, cut <= budget, known_cost,
-            known_cost < LIMIT / 2, math.log1p(len(walked)), *self._fixed,
+            known_cost < FAR, math.log1p(walked), *self._rule_flags,
         ]  # fmt: skip
-        tables["state"] = _bounded(np.array(state))
+        tables["state"] = _bounded(np.array(entries))
         tables["scale"] = np.array([self._user_scale], np.float32)
         tables["action_mask"] = mask = np.zeros(slots, np.int8)
-        mask[: len(routes)] = 1
+        mask[: lists.candidates] = 1
         return tables

@@ -4,8 +4,8 @@ import numpy as np
 from gymnasium.spaces import Box, Dict
 
 from interdiction_gym.encoding.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
-from interdiction_gym.encoding.choices import Interface
 from interdiction_gym.encoding.features import ARC_COLUMNS, LIMIT
+from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.encoding.observations import STATE_COLUMNS, candidate_columns
 from interdiction_gym.limits import MAX_ARCS
 

@@ -3,20 +3,21 @@
 import copy
 import operator
 import warnings
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
-from interdiction_gym.baselines import interdictors
 from interdiction_gym.encoding.blocking import Blocking, natural_known_rows
 from interdiction_gym.encoding.choices import Decision
 from interdiction_gym.encoding.observations import Observation, Observer, natural_rows
 from interdiction_gym.envs.options import Options
 from interdiction_gym.errors import IllegalMoveError, InputError, InputWarning, plain_interrupts
-from interdiction_gym.game.game import Arcs, Game
-from interdiction_gym.game.legality import legal_block, legal_path
+from interdiction_gym.game.game import Game
+from interdiction_gym.game.legality import legal_block
 from interdiction_gym.game.match import Match
 from interdiction_gym.game.players import Spec, make_evader, make_interdictor
+from interdiction_gym.game.state import Arcs
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.lookup import find_instance
 
@@ -38,7 +39,7 @@ class Stepper:
         self._warned = False
 
     def beside(self) -> "Stepper":
-        """Another table with these options, without judging the sizes again."""
+        """Another stepper with these options, without judging the sizes again."""
         other = copy.copy(self)
         other._match = other.decision = other.blocking = None
         return other
@@ -61,25 +62,25 @@ class Stepper:
         instance = source if isinstance(source, Instance) else source.draw(rng)
         rules = choices[rng.integers(len(choices))]
         if self._match is None or (self.match.game.instance, self.match.game.rules) != (instance, rules):
-            self.observer = Observer(Game(instance, rules), self.options.interface, self.rows)
+            self.observer = Observer(
+                Game(instance, rules, self.options.solving), self.options.interface, self.rows
+            )
         drawn = int(rng.integers(2**63))
-        self._match = Match(self.observer.game, drawn if seed is None else seed)
-        self._inside = (
-            None if self.options.interdictor is None else make_interdictor(self.options.interdictor)
-        )
-        self._baselines: dict[tuple[str, Spec], Any] = {}
+        self._match = Match(self.observer.game, self.options.interdictor, drawn if seed is None else seed)
+        self._model = self._match.model(self.options.interface.model)
+        self._baselines: dict[Hashable, Any] = {}
         self._begin_round()
 
     def _begin_round(self) -> None:
         self.decision = self.blocking = None
-        self._intentions: dict[tuple[str, Spec], Arcs] = {}
+        self._intentions: dict[Hashable, Arcs] = {}
         if not self.match.rounds_left:
             return
-        if self._inside is None:
+        if self.options.interdictor is None:
             self.blocking = Blocking(self.match.position(), self.known_rows)
             self._hand_over(self.blocking)
         else:
-            interdictors.move(self._inside, self.match)
+            self.match.interdict()
             self._begin_walk()
 
     def _hand_over(self, blocking: Blocking) -> None:
@@ -89,9 +90,7 @@ class Stepper:
 
     def _begin_walk(self) -> None:
         match, self.blocking = self.match, None
-        self.decision = Decision(
-            match.game, self.options.interface, match.known, match.blocked, match.rounds_left
-        )
+        self.decision = Decision(self._model, self.options.interface, match.state, match.response.blocked)
 
     def mask(self, seat: str) -> np.ndarray:
         if seat == INTERDICTOR:
@@ -107,17 +106,17 @@ class Stepper:
         if seat == EVADER and self.decision:
             return self.observer.observe(self.decision)
         if seat == EVADER:
-            return self.observer.observe_waiting(match.known, self.blocked, match.rounds_left)
+            return self.observer.observe_waiting(match.state, self.blocked)
         if self.blocking:
             return self.blocking.observe()
         waiting = Blocking(match.position(), self.known_rows)
-        waiting.blocked = match.blocked
+        waiting.blocked = match.response.blocked
         return waiting.observe() | {"action_mask": self.mask(seat)}
 
     @property
     def blocked(self) -> Arcs:
         """So far in this round."""
-        return self.blocking.blocked if self.blocking else self.match.blocked
+        return self.blocking.blocked if self.blocking else self.match.response.blocked
 
     def info(self, masked: bool = False) -> dict[str, Any]:
         match = self.match
@@ -154,12 +153,16 @@ class Stepper:
         return self.blocking.action_towards(self.match.position().most_vital()) if self.blocking else 0, True
 
     def _end_round(self, path: Arcs) -> float:
-        match, game, gain = self.match, self.match.game, self.options.reward == "gain"
-        ticks = game.greedy_loss(match.known, match.rounds_left) if gain else 0
+        match, game, gain = self.match, self.match.game, self.options.rewards.reward == "gain"
+        ticks = self._model.greedy_loss(match.state) if gain else 0
         ticks -= match.walk(path)
-        ticks -= game.greedy_loss(match.known, match.rounds_left) if gain else 0
+        ticks -= self._model.greedy_loss(match.state) if gain else 0
         self._begin_round()
-        return ticks / self.observer.scale if self.options.scale_reward else game.instance.unit.cost(ticks)
+        return (
+            ticks / self.observer.scale
+            if self.options.rewards.scale_reward
+            else game.instance.unit.cost(ticks)
+        )
 
     def _seat(self) -> str:
         if not self.match.rounds_left or self.to_move is None:
@@ -169,7 +172,7 @@ class Stepper:
     @plain_interrupts()
     def baseline_action(self, spec: Spec) -> int:
         """The action that this player would take for whoever is to move. It is asked once a round."""
-        key = self._seat(), spec
+        key = self._seat(), spec if isinstance(spec, Hashable) else id(spec)
         if key not in self._baselines:
             self._baselines[key] = make_evader(spec) if self.decision else make_interdictor(spec)
         if key not in self._intentions:
@@ -180,10 +183,11 @@ class Stepper:
         return self.blocking.action_towards(self._intentions[key])
 
     def _ask(self, player: Any) -> Arcs:
-        match, instance = self.match, self.match.game.instance
-        if self.blocking:
-            return legal_block(instance, match.known, player(match.position()))
-        return legal_path(instance, match.blocked, player(match.turn())) if match.shortest else ()
+        match = self.match
+        if not self.blocking:
+            return match.legal_walk(player(match.turn())) if match.response.path else ()
+        blocked = legal_block(match.game, match.state, player(match.position()), player)
+        return tuple(arc for arc in blocked if match.state.known >> arc & 1)  # no action names another arc
 
 
 def _table_sizes(options: Options) -> tuple[int, int]:
@@ -195,5 +199,5 @@ def _table_sizes(options: Options) -> tuple[int, int]:
     ]
     if options.interface.max_arcs is not None:
         return options.interface.max_arcs, options.interface.max_arcs
-    rows = max(natural_rows(Game(instance, options.rules[0])) for instance in samples)
+    rows = max(natural_rows(Game(instance)) for instance in samples)
     return rows, max(map(natural_known_rows, samples))

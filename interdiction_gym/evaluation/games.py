@@ -11,7 +11,7 @@ from interdiction_gym.evaluation.workloads import Workload
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.players import Spec, make_evader, make_interdictor, run_folder
 from interdiction_gym.game.playing import play_game
-from interdiction_gym.game.rules import Rules
+from interdiction_gym.game.rules import Rules, SolverOptions
 from interdiction_gym.networks.examples import example
 from interdiction_gym.registry import EVADERS
 from interdiction_gym.seeds import stream
@@ -42,6 +42,7 @@ class Referee:
     evaders: Mapping[str, Spec]
     interdictors: Mapping[str, Spec]
     rules: Rules
+    solving: SolverOptions
     seed: int
     _warm: bool = False
 
@@ -55,18 +56,16 @@ class Referee:
     def _warm_up(self) -> None:
         """So that loading kernels and weights counts towards no game's time. Users' code is left out."""
         self.check_players()
-        small = Game(example("example1"), Rules(solver=self.rules.solver))
-        small.respond(small.start)  # a small greedy game would not load the general search
         for evader in self.evaders.values():
             if EVADERS.is_built_in(evader) or run_folder(EVADERS, evader):
-                play_game(Game(example("example1"), Rules(solver=self.rules.solver)), evader)
+                play_game(Game(example("example1"), solving=SolverOptions(self.solving.solver)), evader)
         self._warm = True
 
     def __call__(self, index: int) -> list[Result]:
         with plain_interrupts():
             if not self._warm:
                 self._warm_up()
-            measuring = Game(self.workload.instance(index), self.rules)
+            measuring = Game(self.workload.instance(index), self.rules, self.solving)
             return [
                 self._play(index, measuring, evader, interdictor)
                 for interdictor in self.interdictors
@@ -75,7 +74,7 @@ class Referee:
 
     def _play(self, index: int, measuring: Game, evader: str, interdictor: str) -> Result:
         seed, began = int(stream("play", self.seed, index, 2).integers(2**63)), time.perf_counter()
-        game = Game(measuring.instance, self.rules)
+        game = Game(measuring.instance, self.rules, self.solving)
         try:
             episode = play_game(game, self.evaders[evader], self.interdictors[interdictor], seed)
         except (Exception, SystemExit) as error:

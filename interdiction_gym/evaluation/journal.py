@@ -1,6 +1,7 @@
 """Results written as they come, so that a long evaluation can be resumed.
 
-The journal is JSON lines: a header with the settings, then each finished instance with a checksum.
+The journal is JSON lines: a header with the settings and the digests of users' code, then each finished
+instance with a checksum.
 """
 
 import json
@@ -12,7 +13,7 @@ from interdiction_gym.errors import InputError
 from interdiction_gym.evaluation.games import Result
 from interdiction_gym.files import write_file
 
-FORMAT = 1
+FORMAT = 2  # format 1 has no digests
 
 
 def _line(content: Any) -> str:
@@ -29,30 +30,37 @@ def _parse(line: bytes) -> Any:
 
 
 class Journal:
-    def __init__(self, out: Path, settings: dict[str, Any], *, resume: bool, overwrite: bool) -> None:
+    def __init__(
+        self, out: Path, settings: dict[str, Any], digests: dict[str, str], *, resume: bool, overwrite: bool
+    ) -> None:
         self.path = out.with_name(out.name + ".partial")
         self.finished: dict[int, list[Result]] = {}
         if self.path.exists() and resume:
-            self._read(settings)
+            self._read(settings, digests)
         elif self.path.exists() and not overwrite:
             raise InputError(
                 f"{self.path} holds an unfinished evaluation. Continue it with --resume, or start again with "
                 "--overwrite."
             )
         kept = [_line([vars(game) for game in games]) for games in self.finished.values()]
-        write_file(
-            self.path, "".join([_line({"format": FORMAT, "settings": settings}), *kept]), overwrite=True
-        )
+        header = _line({"format": FORMAT, "settings": settings, "digests": digests})
+        write_file(self.path, "".join([header, *kept]), overwrite=True)
 
-    def _read(self, settings: dict[str, Any]) -> None:
+    def _read(self, settings: dict[str, Any], digests: dict[str, str]) -> None:
         header, *entries = map(_parse, self.path.read_bytes().split(b"\n"))
-        if not isinstance(header, dict) or header.get("format") != FORMAT:
+        if not isinstance(header, dict) or header.get("format") not in (1, FORMAT):
             raise InputError(f"{self.path} is damaged or from a later version. Start again with --overwrite.")
         for name, value in settings.items():
             if header["settings"].get(name) != value:
                 raise InputError(
                     f"{self.path} was started with other {name}: {header['settings'].get(name)}. "
                     "Repeat the first command with --resume, or choose another --out."
+                )
+        for what, digest in header.get("digests", {}).items():
+            if digests.get(what) != digest:
+                raise InputError(
+                    f"The {what} has changed since {self.path} was started, so its results cannot be mixed "
+                    "with new ones. Restore it, or start again with --overwrite."
                 )
         for entry in entries:
             if isinstance(entry, list) and all(game["error"] is None for game in entry):

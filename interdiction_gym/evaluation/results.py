@@ -8,12 +8,12 @@ from typing import Any
 
 from interdiction_gym.errors import InputError, check_choice
 from interdiction_gym.evaluation.games import Result
-from interdiction_gym.evaluation.summaries import Summary, summarise
-from interdiction_gym.evaluation.text import csv_text
+from interdiction_gym.evaluation.summaries import ALL, Summary, summarise
+from interdiction_gym.evaluation.tables import as_text, text_tables
+from interdiction_gym.evaluation.text import TextTable, csv_text
 from interdiction_gym.files import StrPath, check_writable, read_json, write_file
 
 FORMAT = 1
-ALL = "all"
 
 _CSV_FIELDS = (
     "evader",
@@ -46,9 +46,10 @@ class Evaluation:
     versions: dict[str, str] = field(compare=False)
 
     def __repr__(self) -> str:
-        from interdiction_gym.evaluation.tables import as_text
+        return as_text(self.tables())
 
-        return as_text(self)
+    def tables(self) -> list[TextTable]:
+        return list(text_tables(self.summaries, self.groups, self.settings["tie_rule"]))
 
     def results(self, evader: str, interdictor: str | None = None) -> list[Result]:
         """By instance. The interdictor is by default the first."""

@@ -15,8 +15,8 @@ from interdiction_gym.evaluation.report import check_report_path, write_report
 from interdiction_gym.evaluation.results import Evaluation, check_results_path
 from interdiction_gym.evaluation.workloads import workload_of
 from interdiction_gym.files import StrPath
-from interdiction_gym.game.players import Spec, run_folder, spec_name
-from interdiction_gym.game.rules import Rules
+from interdiction_gym.game.players import Spec, player_digest, run_folder, spec_name
+from interdiction_gym.game.rules import Rules, SolverOptions
 from interdiction_gym.parallel.workers import Workers
 from interdiction_gym.registry import EVADERS, INTERDICTORS, Registry
 
@@ -28,10 +28,10 @@ def evaluate(
     *,
     count: int | None = None,
     seed: int = 0,
-    tie_rule: str = "cheapest",
-    solver: str = "auto",
+    tie_rule: str = Rules.tie_rule,
+    solver: str = SolverOptions.solver,
     time_limit: float | None = None,
-    jobs: int = 1,
+    jobs: int = Workers.jobs,
     scheduler: str | None = None,
     out: StrPath | None = None,
     report: StrPath | None = None,
@@ -47,16 +47,19 @@ def evaluate(
     and ``resume`` continues from them. ``report`` is an HTML file. Raises InputError for bad settings.
     """
     check_integer("seed", seed, 0)
-    rules, workers = Rules(tie_rule, solver, time_limit), Workers(jobs, scheduler)
+    rules, solving, workers = Rules(tie_rule), SolverOptions(solver, time_limit), Workers(jobs, scheduler)
     _check_files(out, report, resume, overwrite)
     walkers, blockers = _by_name(EVADERS, evaders), _by_name(INTERDICTORS, interdictors)
     workload = workload_of(instances, count, seed)
-    referee = Referee(workload, {"greedy": "greedy"} | walkers, blockers, rules, seed)
+    referee = Referee(workload, {"greedy": "greedy"} | walkers, blockers, rules, solving, seed)
     referee.check_players()
     settings = {"instances": workload.description, "seed": int(seed), "tie_rule": tie_rule}
     settings |= {"evaders": _described(EVADERS, walkers), "interdictors": _described(INTERDICTORS, blockers)}
     settings = json.loads(json.dumps(settings))
-    journal = None if out is None else Journal(Path(out), settings, resume=resume, overwrite=overwrite)
+    journal = None
+    if out is not None:
+        digests = workload.digests() | _digests(EVADERS, walkers) | _digests(INTERDICTORS, blockers)
+        journal = Journal(Path(out), settings, digests, resume=resume, overwrite=overwrite)
     games = _play_all(referee, workers, journal, progress or (lambda done, total: None))
     best = [entry.loss for entry in workload.entries] if tie_rule == "cheapest" else []
     evaluation = Evaluation(
@@ -104,6 +107,10 @@ def _described(registry: Registry, players: Mapping[str, Spec]) -> dict[str, dic
                 (folder / "policy.safetensors").read_bytes()
             ).hexdigest()
     return described
+
+
+def _digests(registry: Registry, players: Mapping[str, Spec]) -> dict[str, str]:
+    return {f"{registry.kind} {name}": player_digest(registry, spec) for name, spec in players.items()}
 
 
 def _play_all(

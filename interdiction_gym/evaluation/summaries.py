@@ -9,12 +9,14 @@ from scipy.special import stdtrit
 
 from interdiction_gym.evaluation.games import Result
 
+ALL = "all"  # the setting of a summary of the whole evaluation
+
 
 @dataclass(frozen=True)
 class Summary:
     """Over the games that finished. Savings and shares are in percent, and None where undefined."""
 
-    setting: str  # "all" for the whole evaluation
+    setting: str
     evader: str
     interdictor: str
     games: int

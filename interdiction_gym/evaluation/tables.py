@@ -1,9 +1,8 @@
 """An evaluation as tables of text, for the terminal and for pages."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from interdiction_gym.evaluation.results import ALL, Evaluation
-from interdiction_gym.evaluation.summaries import Summary
+from interdiction_gym.evaluation.summaries import ALL, Summary
 from interdiction_gym.evaluation.text import TextTable
 
 
@@ -56,30 +55,28 @@ def _comparison(title: str, summaries: list[Summary]) -> TextTable:
     )
 
 
-def text_tables(evaluation: Evaluation) -> Iterator[TextTable]:
+def text_tables(summaries: Sequence[Summary], groups: Sequence[str], rule: str) -> Iterator[TextTable]:
     """A comparison for each setting and interdictor, and with several interdictors the cross table."""
     blocks: dict[tuple[str, str], list[Summary]] = {}
-    for summary in evaluation.summaries:
+    for summary in summaries:
         blocks.setdefault((summary.setting, summary.interdictor), []).append(summary)
-    for (setting, interdictor), summaries in blocks.items():
+    for (setting, interdictor), block in blocks.items():
         if setting == ALL:
-            setting = "All settings" if len(set(evaluation.groups)) > 1 else evaluation.groups[0]
-        count, rule = summaries[0].games + summaries[0].failed, evaluation.settings["tie_rule"]
-        yield _comparison(f"{setting}: {count} games, interdictor {interdictor}, tie rule {rule}", summaries)
-    if len(evaluation.interdictors) > 1:
+            setting = "All settings" if len(set(groups)) > 1 else groups[0]
+        count = block[0].games + block[0].failed
+        yield _comparison(f"{setting}: {count} games, interdictor {interdictor}, tie rule {rule}", block)
+    columns = {interdictor: block for (setting, interdictor), block in blocks.items() if setting == ALL}
+    if len(columns) > 1:
         rows = [
-            [
-                evader,
-                *(amount(evaluation.summary(evader, other).mean_loss) for other in evaluation.interdictors),
-            ]
-            for evader in evaluation.evaders
+            [row[0].evader, *(amount(s.mean_loss) for s in row)]
+            for row in zip(*columns.values(), strict=True)
         ]
-        yield TextTable("Mean loss against each interdictor", ["Evader", *evaluation.interdictors], rows)
+        yield TextTable("Mean loss against each interdictor", ["Evader", *columns], rows)
 
 
-def as_text(evaluation: Evaluation) -> str:
+def as_text(tables: Iterable[TextTable]) -> str:
     lines = []
-    for title, header, rows in text_tables(evaluation):
+    for title, header, rows in tables:
         widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
         lines.append(title)
         for first, *rest in (header, *rows):

@@ -25,6 +25,7 @@ class Workload:
     instance: Callable[[int], Instance]
     description: dict[str, Any]  # enough to repeat it
     entries: Sequence[Entry] = ()  # a suite's
+    digests: Callable[[], dict[str, str]] = dict  # of what the description names but does not fix
 
 
 def workload_of(instances: Any, count: int | None, seed: int) -> Workload:
@@ -60,9 +61,14 @@ def _from_suite(name: str, index: int) -> Instance:
 def _drawn(setting: Setting, count: int, seed: int) -> Workload:
     check_integer("count", count, 1, 10**7)
     draw = functools.partial(setting.instance, "test", seed)
-    stem = setting._stream_name("test", seed)
+    stem = setting.stream_name("test", seed)
     names = [f"{stem}-{index:04d}" for index in range(count)]
-    return Workload(names, [setting.label] * count, draw, setting.describe() | {"count": count})
+    description, digests = setting.describe() | {"count": count}, functools.partial(_digests, setting)
+    return Workload(names, [setting.label] * count, draw, description, digests=digests)
+
+
+def _digests(setting: Setting) -> dict[str, str]:
+    return {"generator" if setting.network is None else "network": setting.code_digest}
 
 
 def _read_folder(folder: Path) -> list[Instance]:

@@ -1,9 +1,12 @@
 """The record of a game, and the interdictor's measures from the paper's introduction."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import Any
 
 from interdiction_gym.game.game import Game
+from interdiction_gym.game.state import GameState
 from interdiction_gym.networks.instance import Instance
 
 
@@ -39,15 +42,14 @@ class Episode:
 
         This and ``time_stability`` solve the problem on the whole network, which can take long.
         """
-        oracle = self._game.oracle
-        each_round = oracle.cost if oracle.path else self._game.cutoff
+        each_round = self._game.reply(self._game.oracle.blocked).cost
         return self.instance.unit.cost(len(self.rounds) * each_round - self._ticks)
 
     @property
     def time_stability(self) -> int:
         """How many rounds pass before his every move is as good as the full-information interdictor's."""
         stable = len(self.rounds)
-        while stable and self._game.shortest(self.rounds[stable - 1].blocked).cost == self._game.oracle.cost:
+        while stable and self._game.shortest(self.rounds[stable - 1].blocked).cost == self._game.oracle.value:
             stable -= 1
         return stable
 
@@ -64,3 +66,18 @@ class Episode:
             "lower_bound": self.lower_bound,
             "optimal": self.optimal,
         }
+
+
+def states_of(episode: Episode) -> Iterator[GameState]:
+    """The state before each round, and after the last."""
+    game = episode._game
+    return accumulate((played.path for played in episode.rounds), game.after, initial=game.start)
+
+
+def known_sets(episode: Episode) -> Iterator[frozenset[int]]:
+    """What he knew in each of those states. A set that has not grown is the same object."""
+    bits, known = None, frozenset[int]()
+    for state in states_of(episode):
+        if state.known != bits:
+            bits, known = state.known, frozenset(episode._game.ids(state.known))
+        yield known

@@ -1,26 +1,25 @@
-"""An instance under given rules: what follows from each known set.
+"""An instance under given rules: the one transition, and the paths and blocks that moves are made of.
 
-A known set is a Python integer whose bit a is set if arc a is known. Costs here are in ticks.
+Costs here are in ticks.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from interdiction_gym.errors import SolverLimitError
-from interdiction_gym.game.rules import TIE_RULES, Rules
+from interdiction_gym.game.rules import DEFAULT_RULES, DEFAULT_SOLVER, TIE_RULES, Rules, SolverOptions
+from interdiction_gym.game.state import Arcs, GameState, bit_set
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.solvers import diverse_paths, paths, vital
 from interdiction_gym.solvers.compiling import with_fixed_types
-from interdiction_gym.solvers.graph import INFINITE, Flags, Ints
+from interdiction_gym.solvers.graph import INFINITE, Flags, Ints, writable
 from interdiction_gym.solvers.problem import CHEAPEST, SolverInput
 
-Arcs = tuple[int, ...]
-
-_CACHE_BYTES = 64 * 2**20
-_ENTRY_BYTES = 600  # beside the two known sets
+_CACHE_BYTES = 32 * 2**20  # of each cache
+_ENTRY_BYTES = 400  # beside a bit set
 
 _shortest_path = with_fixed_types(paths.shortest_path)
 _cheapest_paths = with_fixed_types(paths.cheapest_paths)
@@ -33,95 +32,99 @@ class Route(NamedTuple):
     path: Arcs
 
 
-class Response(NamedTuple):
-    """The greedy interdictor's move, and the greedy evader's reply."""
-
-    blocked: Arcs
-    value: int  # the shortest known path that he leaves, by observed costs; INFINITE if none
-    path: Arcs  # empty if she is cut off
-    cost: int  # the cut-off cost if she is
-    after: int  # the known set once she has walked it
-
-
-def revealing(known: int, arcs: Iterable[int]) -> int:
-    for arc in arcs:
-        known |= 1 << arc
-    return known
-
-
 def _routes(packed: Ints) -> list[Route]:
+    """From a kernel's array, which holds the cost, the number of arcs and the arcs of each in turn."""
     numbers, routes, at = tuple(packed.tolist()), [], 0
     while at < len(numbers):
-        end = at + 2 + numbers[at + 1]
-        routes.append(tuple.__new__(Route, (numbers[at], numbers[at + 2 : end])))  # half the time of Route()
-        at = end
+        cost, hops = numbers[at : at + 2]
+        at += 2 + hops
+        routes.append(Route(cost, numbers[at - hops : at]))
     return routes
 
 
-class Game:
-    """Answers are cached by known set, up to a fixed amount of memory."""
+class Response(NamedTuple):
+    """A move of the interdictor, and the greedy evader's reply."""
 
-    def __init__(self, instance: Instance, rules: Rules) -> None:
-        self.instance, self.rules, self.graph = instance, rules, instance.graph
-        self.start = revealing(0, instance.known)
+    blocked: Arcs
+    path: Arcs  # empty if she is cut off
+    cost: int  # the cut-off cost if she is
+
+
+class Game:
+    """His most vital arcs and her replies are cached, up to a fixed amount of memory."""
+
+    def __init__(
+        self, instance: Instance, rules: Rules = DEFAULT_RULES, solving: SolverOptions = DEFAULT_SOLVER
+    ) -> None:
+        self.instance, self.rules, self.solving = instance, rules, solving
+        self.horizon, self.graph = instance.horizon, writable(instance.graph)
+        self.start = GameState(0, bit_set(instance.known))
+        self.every_arc = (1 << instance.network.arc_count) - 1
         self.cutoff = 0 if instance.cutoff_cost is None else instance.unit.tick_count(instance.cutoff_cost)
-        protected, tie_rule = instance.network.protected.copy(), TIE_RULES.index(rules.tie_rule)
-        self.board = SolverInput(self.graph, instance.observed_ticks, protected, instance.budget, tie_rule)
+        observed, protected = instance.observed_ticks.copy(), instance.network.protected.copy()
+        self.solver_input = SolverInput(
+            self.graph, observed, protected, instance.budget, TIE_RULES.index(rules.tie_rule)
+        )
         self._width = (instance.network.arc_count + 7) // 8
-        self._capacity = _CACHE_BYTES // (_ENTRY_BYTES + 2 * self._width)
-        self._responses: dict[int, Response] = {}
+        self._most_vital: dict[int, Arcs] = {}
+        self._responses: dict[Arcs, Response] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_responses": {}}
+        return self.__dict__ | {"_most_vital": {}, "_responses": {}}
 
-    def respond(self, known: int) -> Response:
-        """Raises SolverLimitError rather than answer with a weaker interdictor."""
-        response = self._responses.get(known)
+    def learned(self, state: GameState, walked: int) -> int:
+        """The feedback rule: what he knows once she has walked this bit set, each arc taken by itself."""
+        return state.known | walked
+
+    def after(self, state: GameState, walk: Arcs) -> GameState:
+        """The transition. Every game, plan, observation and picture moves on through this."""
+        known = self.learned(state, bit_set(walk))
+        return GameState(state.round + 1, known, (*state.walks, (walk, known)))
+
+    def exposed(self, state: GameState) -> int:
+        """The bit set of the arcs that he would learn if she walked them now."""
+        return self.learned(state, self.every_arc) & ~state.known
+
+    def remember(self, cache: dict[Any, Any], key: Any, value: Any) -> Any:
+        """Store a value, after emptying the cache if it is full."""
+        if len(cache) * (_ENTRY_BYTES + self._width) >= _CACHE_BYTES:
+            cache.clear()
+        cache[key] = value
+        return value
+
+    def most_vital(self, known: int) -> Arcs:
+        """The greedy interdictor's move. Raises SolverLimitError rather than answer with a weaker one."""
+        blocked = self._most_vital.get(known)
+        if blocked is None:
+            blocked = self.remember(self._most_vital, known, self._solve(self.solver_input, known).blocked)
+        return blocked
+
+    def reply(self, blocked: Arcs) -> Response:
+        response = self._responses.get(blocked)
         if response is None:
-            response = self._remember(known, self._solve(self.board, known))
+            cost, path = self.shortest(blocked)
+            response = Response(blocked, path, cost if path else self.cutoff)
+            self.remember(self._responses, blocked, response)
         return response
 
-    def foresee(self, known: int, rounds: int) -> None:
-        """Cache the greedy evader's next rounds in one call, which is cheaper than a call for each."""
-        if self.rules.solver != "cpsat" and known not in self._responses:
-            for outcome in vital.easy_outcomes(self.board, self.bit_string(known), rounds):
-                known = self._remember(known, outcome).after
-
-    def _remember(self, known: int, outcome: vital.Outcome) -> Response:
-        _, blocked, value, path, cost = outcome
-        fields = blocked, value, path, cost if path else self.cutoff, revealing(known, path)
-        if len(self._responses) >= self._capacity:
-            self._responses.clear()
-        response = self._responses[known] = tuple.__new__(Response, fields)
-        return response
-
-    def _solve(self, board: SolverInput, known: int) -> vital.Outcome:
-        outcome = vital.most_vital(board, self.bit_string(known), self.rules.solver, self.rules.time_limit)
+    def _solve(self, given: SolverInput, known: int) -> vital.Outcome:
+        outcome = vital.most_vital(
+            given, self.bit_string(known), self.solving.solver, self.solving.time_limit
+        )
         if not outcome.finished:
             raise SolverLimitError(
-                f"The interdictor's solver did not finish within {self.rules.time_limit:g} s. "
+                f"The interdictor's solver did not finish within {self.solving.time_limit:g} s. "
                 "Raise or remove the time limit, or lower the budget."
             )
         return outcome
 
-    def greedy_loss(self, known: int, rounds: int) -> int:
-        """The greedy evader's loss over this many rounds."""
-        loss = 0
-        for left in range(rounds, 0, -1):
-            response = self.respond(known)
-            if response.after == known:  # nothing more is learned, so every later round is this one
-                return loss + left * response.cost
-            loss, known = loss + response.cost, response.after
-        return loss
-
-    def _full_information(self) -> tuple[SolverInput, int]:
-        everything = (1 << self.instance.network.arc_count) - 1
-        return self.board._replace(observed=self.graph.cost, tie_rule=CHEAPEST), everything
+    @property
+    def _full_information(self) -> SolverInput:
+        return self.solver_input._replace(observed=self.graph.cost, tie_rule=CHEAPEST)
 
     @cached_property
     def _quick_oracle(self) -> vital.Outcome:
-        board, everything = self._full_information()
-        return vital.brief_search(board, self.bit_string(everything))
+        return vital.brief_search(self._full_information, self.bit_string(self.every_arc))
 
     def oracle_is_quick(self) -> bool:
         """Whether ``oracle`` is found with a small, fixed effort."""
@@ -131,7 +134,7 @@ class Game:
     def oracle(self) -> vital.Outcome:
         """The move of an interdictor who knows every arc and its true cost."""
         tried = self.__dict__.get("_quick_oracle")
-        return tried if tried and tried.finished else self._solve(*self._full_information())
+        return tried if tried and tried.finished else self._solve(self._full_information, self.every_arc)
 
     def shortest(self, avoid: Sequence[int]) -> Route:
         """INFINITE and no arcs if every path has one of these arcs."""
@@ -143,11 +146,15 @@ class Game:
         limit = int(min(limit, INFINITE))
         return _routes(_cheapest_paths(self.graph, np.array(avoid, np.int64), int(count), limit))
 
-    def varied(self, known: int, avoid: Sequence[int], count: int) -> list[Route]:
+    def varied(self, state: GameState, avoid: Sequence[int], count: int) -> list[Route]:
         """Up to ``count`` paths that reveal different arcs, by ascending cost. The shortest comes first."""
-        return _routes(
-            _varied_paths(self.graph, self.bit_string(known), np.array(avoid, np.int64), int(count))
-        )
+        exposed = self.bit_string(self.exposed(state))
+        return _routes(_varied_paths(self.graph, exposed, np.array(avoid, np.int64), int(count)))
+
+    def candidates(self, state: GameState, blocked: Arcs, count: int, rule: str) -> list[Route]:
+        """The paths to choose among, the shortest first. If she is cut off, the only one has no arcs."""
+        routes = self.varied(state, blocked, count) if rule == "varied" else self.cheapest(blocked, count)
+        return routes or [Route(self.cutoff, ())]
 
     def continuations(self, avoid: Sequence[int], walked: Sequence[int]) -> list[Route]:
         """The first path through each arc that can follow ``walked``, in the game's order."""
@@ -157,10 +164,15 @@ class Game:
     def cost(self, path: Sequence[int]) -> int:
         return sum(map(self.graph.cost.item, path))
 
-    def bit_string(self, known: int) -> bytes:
-        return known.to_bytes(self._width, "little")
+    def bit_string(self, arcs: int) -> bytes:
+        """A bit set as kernels take it."""
+        return arcs.to_bytes(self._width, "little")
 
-    def flags(self, known: int) -> Flags:
-        """[m] whether each arc is known."""
-        bits = np.frombuffer(self.bit_string(known), np.uint8)
+    def flags(self, arcs: int) -> Flags:
+        """[m] whether each arc is in this bit set."""
+        bits = np.frombuffer(self.bit_string(arcs), np.uint8)
         return np.unpackbits(bits, count=self.instance.network.arc_count, bitorder="little").view(bool)
+
+    def ids(self, arcs: int) -> Arcs:
+        """The members of a bit set, ascending."""
+        return tuple(np.flatnonzero(self.flags(arcs)).tolist())

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from interdiction_gym.errors import IllegalMoveError
+from interdiction_gym.game.game import Game
+from interdiction_gym.game.state import GameState
 from interdiction_gym.networks.instance import Instance
 
 
@@ -51,7 +53,12 @@ def legal_path(instance: Instance, blocked: tuple[int, ...], arcs: Iterable[Any]
     return path
 
 
-def legal_block(instance: Instance, known: int, arcs: Iterable[Any]) -> tuple[int, ...]:
+def legal_block(game: Game, state: GameState, arcs: Iterable[Any], player: object = None) -> tuple[int, ...]:
+    """Only a player who declares ``full_information`` may block an arc that is not known."""
+    instance, known = (
+        game.instance,
+        game.every_arc if getattr(player, "full_information", False) else state.known,
+    )
     blocked = tuple(sorted(set(arc_ids(instance, arcs, "The interdictor's move"))))
     remedy = f"Return at most {instance.budget} arcs of position.blockable."
     if len(blocked) > instance.budget:

@@ -1,80 +1,90 @@
-"""One game in progress. ``play`` and both environments move through this class alone."""
+"""One game in progress. ``play`` and the environments move through this class alone."""
 
+import os
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
+from interdiction_gym.errors import InputError
 from interdiction_gym.game.episode import Episode, Round
-from interdiction_gym.game.game import Arcs, Game, revealing
+from interdiction_gym.game.game import Game, Response
 from interdiction_gym.game.legality import legal_block, legal_path
+from interdiction_gym.game.modelling import PlayerModel
+from interdiction_gym.game.opponents import GreedyModel, OpponentModel
+from interdiction_gym.game.players import ACTUAL, Spec, make_interdictor
+from interdiction_gym.game.state import Arcs
 from interdiction_gym.game.views import Position, Turn
-from interdiction_gym.seeds import stream
+from interdiction_gym.seeds import LazyStream
 
-
-class _LazyStream:
-    """Most players draw nothing, and making a generator costs as much as a round."""
-
-    def __init__(self, seed: int, seat: int) -> None:
-        self.seed, self.seat = seed, seat
-        self.generator: np.random.Generator | None = None
-
-    def __call__(self) -> np.random.Generator:
-        if self.generator is None:
-            self.generator = stream("play", self.seed, self.seat)
-        return self.generator
+_NO_MOVE = Response((), (), 0)
 
 
 class Match:
-    """Each round is ``block`` and then ``walk``."""
+    """Each round is ``interdict``, or ``block`` if he moves from outside, and then ``walk``."""
 
-    def __init__(self, game: Game, seed: int = 0) -> None:
-        self.game = game
-        self.known = game.start
-        self.rounds: list[Round] = []
+    def __init__(self, game: Game, interdictor: Spec | None = None, seed: int = 0) -> None:
+        self.game, self.state, self.seed = game, game.start, seed
+        self.rounds: tuple[Round, ...] = ()
         self.ticks = 0  # the loss so far
-        self.blocked: Arcs = ()
-        self.shortest: Arcs = ()  # the first open path, once he has moved; empty if she is cut off
-        self._shortest_cost = self._after_shortest = 0
-        self._streams = _LazyStream(seed, 0), _LazyStream(seed, 1)
+        self.response = _NO_MOVE  # once he has moved in this round
+        self._spec, self._interdictor = (
+            interdictor,
+            None if interdictor is None else make_interdictor(interdictor),
+        )
+        self._his_draws, self._her_draws = LazyStream(seed, 0), LazyStream(seed, 1)
+        self._models: list[tuple[Spec, OpponentModel]] = [("greedy", GreedyModel(game))]
 
     @property
     def rounds_left(self) -> int:
-        return self.game.instance.horizon - len(self.rounds)
+        return self.game.horizon - self.state.round
 
     def position(self) -> Position:
-        paths = tuple(played.path for played in self.rounds)
-        return Position(self.game, self.known, self._streams[0], len(paths), paths)
+        return Position(self.game, self.state, self._his_draws)
 
     def turn(self) -> Turn:
-        return Turn(self.game, self.known, self._streams[1], len(self.rounds), self.blocked, self.shortest)
+        return Turn(self.game, self.state, self._her_draws, self.rounds, self.model, self.response)
 
-    def block_greedily(self) -> None:
-        response = self.game.respond(self.known)
-        self.blocked, _, self.shortest, self._shortest_cost, self._after_shortest = response
+    def model(self, spec: Spec) -> OpponentModel:
+        """The same object for the same interdictor, by whichever name."""
+        if spec == ACTUAL:
+            if self._spec is None:
+                raise InputError("model=actual needs a fixed interdictor, but he is an agent here. Name one.")
+            spec = self._spec
+        spec = os.fspath(spec) if isinstance(spec, os.PathLike) else spec
+        for named, model in self._models:
+            if named == spec:
+                return model
+        self._models.append((spec, PlayerModel(self.game, spec, self.seed)))
+        return self._models[-1][1]
 
-    def block(self, arcs: Iterable[Any], *, full_information: bool = False) -> None:
+    def interdict(self) -> None:
+        """Let the interdictor make his move."""
+        if self._spec == "greedy":  # the solver's answer needs no check
+            self.response = self.game.reply(self.game.most_vital(self.state.known))
+        else:
+            assert self._interdictor is not None
+            self.block(self._interdictor(self.position()))
+
+    def block(self, arcs: Iterable[Any]) -> None:
         """Raises IllegalMoveError unless they are few enough, unprotected and known."""
-        self.blocked = legal_block(self.game.instance, -1 if full_information else self.known, arcs)
-        cost, self.shortest = self.game.shortest(self.blocked)
-        self._shortest_cost = cost if self.shortest else self.game.cutoff
-        self._after_shortest = revealing(self.known, self.shortest)
+        self.response = self.game.reply(legal_block(self.game, self.state, arcs, self._interdictor))
 
-    def walk(self, arcs: Iterable[Any]) -> int:
-        """End the round, and return its cost in ticks. If she is cut off, ``arcs`` is ignored.
+    def legal_walk(self, arcs: Iterable[Any]) -> Arcs:
+        """If she is cut off, ``arcs`` is ignored. Else they must make a simple, open path to the target."""
+        blocked, shortest, _ = self.response
+        return (
+            legal_path(self.game.instance, blocked, arcs) if shortest and arcs is not shortest else shortest
+        )
 
-        Raises IllegalMoveError unless they make a simple, open path from the source to the target.
-        """
-        instance = self.game.instance
-        path, cost, known = self.shortest, self._shortest_cost, self._after_shortest
-        if path and arcs is not path:
-            path = legal_path(instance, self.blocked, arcs)
-            cost, known = self.game.cost(path), revealing(self.known, path)
-        self.rounds.append(Round(self.blocked, path, instance.unit.cost(cost)))
-        self.known, self.ticks = known, self.ticks + cost
-        self.blocked = self.shortest = ()
+    def walk(self, path: Arcs) -> int:
+        """End the round with a legal path, and return its cost in ticks."""
+        blocked, shortest, cost = self.response
+        if path != shortest:
+            cost = self.game.cost(path)
+        self.rounds += (Round(blocked, path, self.game.instance.unit.cost(cost)),)
+        self.state, self.ticks, self.response = self.game.after(self.state, path), self.ticks + cost, _NO_MOVE
         return cost
 
-    def episode(self, lower_bound: float | None = None) -> Episode:
-        loss = self.game.instance.unit.cost(self.ticks)
-        return Episode(tuple(self.rounds), loss, self.game, self.ticks, lower_bound)
+    def episode(self, lower_bound: int | None = None) -> Episode:
+        cost = self.game.instance.unit.cost
+        bound = None if lower_bound is None else cost(lower_bound)
+        return Episode(self.rounds, cost(self.ticks), self.game, self.ticks, bound)

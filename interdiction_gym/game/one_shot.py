@@ -6,10 +6,11 @@ from typing import Any
 
 from interdiction_gym.errors import plain_interrupts
 from interdiction_gym.game.game import Game
-from interdiction_gym.game.rules import Rules
+from interdiction_gym.game.rules import SolverOptions
 from interdiction_gym.networks.ends import prepare
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.readers import ReadOptions, load_network
+from interdiction_gym.solvers.graph import INFINITE
 from interdiction_gym.solvers.needed_arcs import needed_arcs
 from interdiction_gym.solvers.vital import most_vital
 
@@ -31,7 +32,7 @@ def most_vital_arcs(
     budget: int,
     *,
     protect_ends: int = 0,
-    solver: str = "auto",
+    solver: str = SolverOptions.solver,
     time_limit: float | None = None,
     read_options: ReadOptions | None = None,
 ) -> VitalArcs:
@@ -42,11 +43,11 @@ def most_vital_arcs(
     """
     network = prepare(load_network(graph, read_options or ReadOptions()), source, target, protect_ends)
     instance = Instance(network, source, target, budget, horizon=1, cutoff_cost=0)
-    game = Game(instance, Rules(solver=solver, time_limit=time_limit))
-    outcome = most_vital(game.board, game.bit_string((1 << network.arc_count) - 1), solver, time_limit)
+    game = Game(instance, solving=SolverOptions(solver, time_limit))
+    outcome = most_vital(game.solver_input, game.bit_string(game.every_arc), solver, time_limit)
     needed = needed_arcs(game.graph, outcome.blocked)
     return VitalArcs(
-        instance.unit.cost(outcome.cost) if outcome.path else None,
+        instance.unit.cost(outcome.value) if outcome.value < INFINITE else None,
         tuple(network.ends(arc) for arc in outcome.blocked),
         tuple(float(network.cost[arc]) for arc in outcome.blocked),
         tuple(arc in needed for arc in outcome.blocked),

@@ -1,13 +1,18 @@
 """What an evader and an interdictor are, and how one is made from its name."""
 
+import copy
 import functools
+import importlib
 import inspect
 import os
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
-from interdiction_gym.errors import InputError
+from interdiction_gym.catalogue import RUN_LOADER
+from interdiction_gym.code_digests import code_digest
+from interdiction_gym.errors import InputError, InputWarning
 from interdiction_gym.game.views import Position, Turn
 from interdiction_gym.registry import EVADERS, INTERDICTORS, Registry, check_parameters, split_spec
 
@@ -25,6 +30,15 @@ class Interdictor(Protocol):
 # A name with optional ``:key=value`` parts, a training run's folder, a class or any callable.
 Spec = str | os.PathLike[str] | Callable[..., Any]
 
+ACTUAL = "actual"  # as a model's name: the interdictor whom she faces
+
+
+class Prover:
+    """An evader who bounds the loss of every evader against her model of the interdictor."""
+
+    model: Spec
+    proved: int | None = None  # ticks, from her first choice to the end
+
 
 def make_evader(spec: Spec) -> Evader:
     """An evader for one game. Raises InputError for an unknown name or parameter."""
@@ -34,6 +48,13 @@ def make_evader(spec: Spec) -> Evader:
 def make_interdictor(spec: Spec) -> Interdictor:
     """An interdictor for one game. Raises InputError for an unknown name or parameter."""
     return _make(INTERDICTORS, spec)
+
+
+def checked_model(spec: Spec) -> Spec:
+    """Raises InputError now, and not in the middle of a game, unless this can name an opponent model."""
+    if spec != ACTUAL:
+        make_interdictor(spec)
+    return spec
 
 
 def spec_name(spec: Spec) -> str:
@@ -59,9 +80,7 @@ def _make(registry: Registry, spec: Spec) -> Any:
     if isinstance(spec, str) and (player := registry.plain_built_in(spec)) is not None:
         return player() if inspect.isclass(player) else player  # the checks below cost as much as a round
     if (folder := run_folder(registry, spec)) is not None:
-        from interdiction_gym.agents.learned import load_scorer, player_of
-
-        return player_of(load_scorer(folder, role))
+        return importlib.import_module(RUN_LOADER).load_player(folder, role)
     player, params = registry.find(spec) if isinstance(spec, str) else (spec, {})
     if not callable(player):
         raise InputError(f"The {role} {spec!r} is not callable. Give a name, a function or a class.")
@@ -75,4 +94,38 @@ def _make(registry: Registry, spec: Spec) -> Any:
             )
         return made
     check_parameters(what, player, params, skip=1)
+    player = _fresh_copy(what, player)
     return functools.update_wrapper(functools.partial(player, **params), player) if params else player
+
+
+def has_memory(player: Any) -> bool:
+    """Whether it is an object, which could carry something from one call to the next."""
+    if isinstance(player, functools.partial):
+        held = (*player.args, *player.keywords.values())
+        return has_memory(player.func) or not all(isinstance(each, int | float | str | None) for each in held)
+    return not inspect.isfunction(player)
+
+
+def _fresh_copy(what: str, player: Any) -> Any:
+    """So that no game depends on those before it, or on which worker plays it."""
+    try:
+        return copy.deepcopy(player)
+    except Exception as error:
+        warnings.warn(
+            f"{what} cannot be copied ({error}), so whatever it remembers passes from game to game. "
+            "Give its class instead, or a __deepcopy__ method.",
+            InputWarning,
+            stacklevel=2,
+        )
+        return player
+
+
+def player_digest(registry: Registry, spec: Spec) -> str:
+    """Changes with a user's code or a run's weights, also where a parameter such as ``model`` names them."""
+    if (folder := run_folder(registry, spec)) is not None:
+        return code_digest([path.read_bytes() for path in sorted(folder.glob("policy.*"))])
+    player, params = registry.find(spec) if isinstance(spec, str) else (spec, {})
+    if not registry.is_built_in(spec):
+        return code_digest(player)
+    named = [(INTERDICTORS, params.get("model", ACTUAL)), (EVADERS, params.get("policy", ACTUAL))]
+    return "".join(player_digest(owner, str(name)) for owner, name in named if name != ACTUAL)

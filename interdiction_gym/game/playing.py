@@ -1,12 +1,11 @@
 """Playing one whole game."""
 
-from interdiction_gym.baselines import interdictors
 from interdiction_gym.errors import InputError, check_integer, plain_interrupts
-from interdiction_gym.game.episode import Episode
+from interdiction_gym.game.episode import Episode, states_of
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.match import Match
-from interdiction_gym.game.players import Spec, make_evader, make_interdictor
-from interdiction_gym.game.rules import Rules
+from interdiction_gym.game.players import ACTUAL, Prover, Spec, make_evader
+from interdiction_gym.game.rules import Rules, SolverOptions
 from interdiction_gym.networks.instance import Instance
 
 
@@ -15,9 +14,9 @@ def play(
     evader: Spec = "greedy",
     interdictor: Spec = "greedy",
     *,
-    tie_rule: str = "cheapest",
-    solver: str = "auto",
-    time_limit: float | None = None,
+    tie_rule: str = Rules.tie_rule,
+    solver: str = SolverOptions.solver,
+    time_limit: float | None = SolverOptions.time_limit,
     seed: int = 0,
 ) -> Episode:
     """Play every round. ``seed`` fixes the draws of random players.
@@ -28,20 +27,32 @@ def play(
     if not isinstance(instance, Instance):
         raise InputError(f"play needs an Instance, not {instance!r:.60}. Read a file with load_instance.")
     check_integer("seed", seed, 0)
-    return play_game(Game(instance, Rules(tie_rule, solver, time_limit)), evader, interdictor, seed)
+    return play_game(
+        Game(instance, Rules(tie_rule), SolverOptions(solver, time_limit)), evader, interdictor, seed
+    )
 
 
 def play_game(game: Game, evader: Spec, interdictor: Spec = "greedy", seed: int = 0) -> Episode:
     """As ``play``, for callers who share one game's cache between evaders."""
-    walker, blocker = make_evader(evader), make_interdictor(interdictor)
-    match = Match(game, seed)
+    walker, match = make_evader(evader), Match(game, interdictor, seed)
     with plain_interrupts():
-        if evader == interdictor == "greedy":
-            game.foresee(game.start, match.rounds_left)
-        for _ in range(match.rounds_left):
-            interdictors.move(blocker, match)
-            match.walk(walker(match.turn()) if match.shortest else ())
-    if blocker is not interdictors.greedy or not hasattr(walker, "_proved_bound"):  # a proof assumes him
-        return match.episode()
-    # Cut off from the start, she is never asked, and no evader could do otherwise.
-    return match.episode(walker._proved_bound if match.rounds[0].path else match.episode().loss)
+        for _ in range(game.horizon):
+            match.interdict()
+            match.walk(match.legal_walk(walker(match.turn())) if match.response.path else ())
+    return match.episode(_lower_bound(match, walker) if isinstance(walker, Prover) else None)
+
+
+def _lower_bound(match: Match, prover: Prover) -> int | None:
+    """Her proof counts only if her model is the interdictor who played, and he draws nothing."""
+    model = match.model(prover.model)
+    if model is not match.model(ACTUAL):
+        return None
+    states = states_of(match.episode())
+    foreseen = all(
+        model.block(state) == played.blocked for state, played in zip(states, match.rounds, strict=False)
+    )
+    if not (foreseen and model.deterministic):
+        return None
+    # Until her first choice she is cut off, as any evader would be.
+    forced = next((index for index, played in enumerate(match.rounds) if played.path), len(match.rounds))
+    return forced * match.game.cutoff + (prover.proved or 0)

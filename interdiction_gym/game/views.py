@@ -1,41 +1,49 @@
-"""What a player is handed when it is her or his move. Arcs are ids, and costs are in the user's units."""
+"""What each player may see when it is her or his move. Arcs are ids, and costs are in the user's units.
+
+``game`` and ``state`` are the same facts in ticks and bit sets, which the built-in players work on.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from interdiction_gym.errors import InputError, check_integer
-from interdiction_gym.game.game import Arcs, Game, revealing
+from interdiction_gym.game.episode import Round
+from interdiction_gym.game.game import Game, Response
 from interdiction_gym.game.legality import arc_ids, legal_path
+from interdiction_gym.game.opponents import OpponentModel
+from interdiction_gym.game.state import Arcs, GameState
 from interdiction_gym.limits import MAX_CANDIDATES
 from interdiction_gym.networks.instance import Instance
-
-_NO_ARCS: Arcs = ()
 
 
 @dataclass(slots=True, repr=False, eq=False)
 class _View:
-    # The package's own agents work on these two, in ticks and bit sets. They are not public.
-    _game: Game
-    _known: int
+    game: Game
+    state: GameState
     _random: Callable[[], np.random.Generator]
-    round: int  # from 0
 
     @property
     def instance(self) -> Instance:
-        return self._game.instance
+        return self.game.instance
+
+    @property
+    def round(self) -> int:
+        """From 0."""
+        return self.state.round
 
     @property
     def rounds_left(self) -> int:
         """Counting this one."""
-        return self.instance.horizon - self.round
+        return self.game.horizon - self.state.round
 
     @property
     def known(self) -> frozenset[int]:
-        return frozenset(np.flatnonzero(self._game.flags(self._known)).tolist())
+        return frozenset(self.game.ids(self.state.known))
 
     @property
     def rng(self) -> np.random.Generator:
@@ -47,54 +55,60 @@ class _View:
 class Position(_View):
     """The interdictor's move. A fair one reads only the ``known`` arcs of ``instance``."""
 
-    paths: tuple[Arcs, ...]  # those she has walked, in order
+    @property
+    def paths(self) -> tuple[Arcs, ...]:
+        """What he saw of each of her walks, in order."""
+        return tuple(tuple(arc for arc in walk if known >> arc & 1) for walk, known in self.state.walks)
 
     @property
     def blockable(self) -> Arcs:
         """The known arcs that are not protected, ascending."""
-        return tuple(
-            np.flatnonzero(self._game.flags(self._known) & ~self.instance.network.protected).tolist()
-        )
+        known = self.game.flags(self.state.known)
+        return tuple(np.flatnonzero(known & ~self.instance.network.protected).tolist())
 
     def most_vital(self) -> Arcs:
         """What the greedy interdictor would block."""
-        return self._game.respond(self._known).blocked
+        return self.game.most_vital(self.state.known)
 
 
 @dataclass(slots=True, repr=False, eq=False)
 class Turn(_View):
-    """The evader's move."""
+    """The evader's move. Where a method takes ``model``, that names any interdictor, or is "actual"."""
 
-    blocked: Arcs
-    _shortest: Arcs
+    history: tuple[Round, ...]  # the rounds played
+    opponent_model: Callable[[Any], OpponentModel]
+    _response: Response
 
-    def shortest_path(self, avoid: Iterable[int] = _NO_ARCS) -> Arcs:
+    @property
+    def blocked(self) -> Arcs:
+        return self._response.blocked
+
+    def shortest_path(self, avoid: Iterable[int] | None = None) -> Arcs:
         """The first open path without these arcs, or () if there is none."""
-        avoided = avoid is not _NO_ARCS and arc_ids(self.instance, avoid, "avoid")
-        return self._game.shortest(self.blocked + avoided).path if avoided else self._shortest
+        if avoid is None:
+            return self._response.path
+        return self.game.shortest(self.blocked + arc_ids(self.instance, avoid, "avoid")).path
 
     def cheapest_paths(self, count: int) -> list[Arcs]:
         """The first ``count`` open paths, or all if there are fewer."""
         check_integer("count", count, 1, MAX_CANDIDATES)
-        return [route.path for route in self._game.cheapest(self.blocked, count)]
+        return [route.path for route in self.game.cheapest(self.blocked, count)]
 
     def cost(self, path: Sequence[int]) -> float:
         """The true cost of these arcs. No arcs cost the instance's ``cutoff_cost``."""
         arcs = arc_ids(self.instance, path, "path")
-        return self.instance.unit.cost(self._game.cost(arcs) if arcs else self._game.cutoff)
+        return self.instance.unit.cost(self.game.cost(arcs) if arcs else self.game.cutoff)
 
-    def after(self, path: Sequence[int]) -> Turn:
-        """Her next turn if she walks this path and the greedy interdictor responds."""
+    def after(self, path: Sequence[int], model: Any = "greedy") -> Turn:
+        """Her next turn if she walks this path and the modelled interdictor responds."""
         if self.rounds_left <= 1:
             raise InputError("No turn follows the last round. Check turn.rounds_left before turn.after.")
-        known = self._known
-        if self._shortest:
-            known = revealing(known, legal_path(self.instance, self.blocked, path))
-        response = self._game.respond(known)
-        return Turn(self._game, known, self._random, self.round + 1, response.blocked, response.path)
+        walk = legal_path(self.instance, self.blocked, path) if self._response.path else ()
+        state, history = self.game.after(self.state, walk), Round(self.blocked, walk, self.cost(walk))
+        response = self.opponent_model(model).respond(state)
+        return replace(self, state=state, history=(*self.history, history), _response=response)
 
-    def greedy_loss(self) -> float:
-        """Her loss from this round on, if she and the interdictor are both greedy from now."""
-        later = self._game.greedy_loss(revealing(self._known, self._shortest), self.rounds_left - 1)
-        now = self._game.cost(self._shortest) if self._shortest else self._game.cutoff
-        return self.instance.unit.cost(now + later)
+    def greedy_loss(self, model: Any = "greedy") -> float:
+        """Her loss from this round on, if she is greedy from now against the modelled interdictor."""
+        later = self.opponent_model(model).greedy_loss(self.game.after(self.state, self._response.path))
+        return self.instance.unit.cost(self._response.cost + later)

@@ -6,29 +6,23 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.errors import check_integer
-from interdiction_gym.networks.instance import SeparableError, find_endpoints
+from interdiction_gym.networks.fields import SettingFields
+from interdiction_gym.networks.instance import find_endpoints, usable_arcs
 from interdiction_gym.networks.network import Network
+from interdiction_gym.settings import check_setting
 
 
 def prepare(network: Network, source: Hashable, target: Hashable, protect_ends: int = 0) -> Network:
     """The network on which a game between these endpoints is played, with the endpoints named.
 
-    No path may pass through a zone, so arcs out of zones other than the source and into zones other than
-    the target are dropped, and the rest are numbered afresh. ``protect_ends`` = h protects every arc that
+    Arcs through zones go first, so that they count for no hop. ``protect_ends`` = h protects every arc that
     can be among the first h or the last h of a path.
     """
-    check_integer("protect_ends", protect_ends, 0)
+    check_setting(SettingFields, "protect_ends", protect_ends)
     start, goal = find_endpoints(network, source, target)
     source, target = network.nodes[start], network.nodes[goal]
-    if network.zones is not None and network.zones.any():
-        tail, head, zones = network.tail, network.head, network.zones
-        keep = (~zones[tail] | (tail == start)) & (~zones[head] | (head == goal))
-        if not keep.any():
-            raise SeparableError(
-                f"No path leads from {source!r} to {target!r} except through zones. Choose other endpoints."
-            )
-        network = network.with_arcs(keep)
+    if not (usable := usable_arcs(network, start, goal)).all():
+        network = network.with_arcs(usable)
     protected = network.protected
     if protect_ends:
         tail, head, nodes = network.tail, network.head, len(network.nodes)

@@ -13,6 +13,7 @@ from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.network import Network
 from interdiction_gym.networks.readers import ReadOptions, read_network
 from interdiction_gym.solvers.cuts import minimum_cut
+from interdiction_gym.solvers.graph import writable
 from interdiction_gym.solvers.paths import shortest_path
 
 
@@ -49,8 +50,8 @@ def inspect_file(
 def _between(network: Network) -> dict[str, Any]:
     """The cut and the budget are None if no allowed budget can separate the endpoints."""
     instance = Instance(network, network.source, network.target, budget=0, horizon=1, cutoff_cost=0)
-    cost, path = shortest_path(instance.graph, np.zeros(0, np.int64))
-    size, cut = minimum_cut(instance.graph, network.protected.copy(), MAX_BUDGET)
+    cost, path = shortest_path(writable(instance.graph), np.zeros(0, np.int64))
+    size, cut = minimum_cut(writable(instance.graph), network.protected.copy(), MAX_BUDGET)
     return {
         "source": instance.source,
         "target": instance.target,

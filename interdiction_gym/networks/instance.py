@@ -4,20 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.errors import InputError, check_integer, check_number, plain_interrupts
-from interdiction_gym.limits import MAX_BUDGET, MAX_HORIZON
-from interdiction_gym.networks.network import Network
+from interdiction_gym.errors import InputError, check_integer, plain_interrupts
+from interdiction_gym.networks.fields import SettingFields
+from interdiction_gym.networks.network import Network, freeze_arrays
 from interdiction_gym.networks.ticks import Unit
+from interdiction_gym.settings import check_setting
 from interdiction_gym.solvers.cuts import minimum_cut
-from interdiction_gym.solvers.graph import INFINITE, build_graph
-
-if TYPE_CHECKING:
-    from interdiction_gym.solvers.graph import Graph
+from interdiction_gym.solvers.graph import INFINITE, Graph, build_graph
 
 
 class SeparableError(InputError):
@@ -29,7 +27,8 @@ class Instance:
     """A network with endpoints, a budget, a horizon and the interdictor's initial information.
 
     Raises InputError unless the target can be reached and, without ``cutoff_cost``, unless no
-    ``budget`` unprotected arcs separate the endpoints (the paper's assumption A2).
+    ``budget`` unprotected arcs separate the endpoints (the paper's assumption A2). Arcs that pass through
+    a zone are dropped, and the rest numbered afresh, in ``known`` and ``observed_cost`` too.
     """
 
     network: Network
@@ -37,7 +36,7 @@ class Instance:
     target: Hashable
     budget: int
     horizon: int
-    known: tuple[int, ...] = ()  # ids of the arcs known at the start, ascending
+    known: tuple[int, ...] = None  # type: ignore[assignment]  # ascending arc ids; by default the network's own
     observed_cost: NDArray[np.float64] | None = None  # [m] what the interdictor takes each cost to be
     cutoff_cost: float | None = None  # the cost of a round without a path
     name: str = ""
@@ -48,35 +47,55 @@ class Instance:
 
     @plain_interrupts()
     def __post_init__(self) -> None:
-        network = self.network
-        check_integer("budget", self.budget, 0, MAX_BUDGET)
-        check_integer("horizon", self.horizon, 1, MAX_HORIZON)
-        if self.cutoff_cost is not None:
-            check_number("cutoff_cost", self.cutoff_cost, 0)
-        for arc in self.known:
-            check_integer("The id of a known arc", arc, 0, network.arc_count - 1)
-        source, target = find_endpoints(network, self.source, self.target)
+        for name in ("budget", "horizon", "cutoff_cost"):
+            check_setting(SettingFields, name, getattr(self, name))
+        source, target = find_endpoints(self.network, self.source, self.target)
+        network, known, observed = self.network, self._known_flags(), self._observed()
+        if not (usable := usable_arcs(network, source, target)).all():
+            network, known = network.with_arcs(usable), known[usable]
+            observed = None if observed is None else observed[usable]
         unit = Unit.of(network.cost)
-        graph = solver_graph(network, unit.ticks(network.cost), source, target)
-        settled = {
-            "source": network.nodes[source],
-            "target": network.nodes[target],
-            "budget": int(self.budget),
-            "horizon": int(self.horizon),
-            "known": tuple(sorted({int(arc) for arc in self.known})),
-            "unit": unit,
-            "graph": graph,
-            "observed_ticks": graph.cost,
-        }
-        if self.observed_cost is not None:
-            observed = np.array(self.observed_cost, dtype=np.float64)
-            if observed.shape != network.cost.shape:
-                raise InputError(f"observed_cost needs one value for each of the {network.arc_count} arcs.")
-            network.check_costs(observed, "observed_cost")
-            settled |= {"observed_cost": observed, "observed_ticks": Unit.of(observed).ticks(observed)}
-        for name, value in settled.items():
-            object.__setattr__(self, name, value)
+        # Copies, because to numba a read-only array is another type.
+        ends, ticks = (network.tail.copy(), network.head.copy()), unit.ticks(network.cost)
+        vars(self).update(
+            network=network,
+            source=network.nodes[source],
+            target=network.nodes[target],
+            budget=int(self.budget),
+            horizon=int(self.horizon),
+            known=tuple(np.flatnonzero(known).tolist()),
+            observed_cost=observed,
+            unit=unit,
+            graph=build_graph(len(network.nodes), *ends, ticks, source, target),
+            observed_ticks=ticks if observed is None else Unit.of(observed).ticks(observed),
+        )
         self._check_connected()
+        self._freeze()
+
+    def _known_flags(self) -> NDArray[np.bool_]:
+        if self.known is None and self.network.known is not None:
+            return self.network.known
+        flags = np.zeros(self.network.arc_count, bool)
+        for arc in () if self.known is None else self.known:
+            check_integer("The id of a known arc", arc, 0, len(flags) - 1)
+            flags[arc] = True
+        return flags
+
+    def _observed(self) -> NDArray[np.float64] | None:
+        if self.observed_cost is None:
+            return None
+        observed = np.array(self.observed_cost, dtype=np.float64)
+        if observed.shape != self.network.cost.shape:
+            raise InputError(f"observed_cost needs one value for each of the {self.network.arc_count} arcs.")
+        self.network.check_costs(observed, "observed_cost")
+        return observed
+
+    def _freeze(self) -> None:
+        freeze_arrays([*self.graph, *vars(self).values()])
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._freeze()  # a copy's arrays are writable again
 
     def __repr__(self) -> str:
         return (
@@ -111,6 +130,15 @@ def find_endpoints(network: Network, source: Hashable, target: Hashable) -> tupl
     return ends
 
 
-def solver_graph(network: Network, ticks: NDArray[np.int64], source: int, target: int) -> Graph:
-    # Copies, because read-only arrays are another type to numba, which would compile everything twice.
-    return build_graph(len(network.nodes), network.tail.copy(), network.head.copy(), ticks, source, target)
+def usable_arcs(network: Network, source: int, target: int) -> NDArray[np.bool_]:
+    """[m] all but the arcs out of zones other than the source, and into zones other than the target."""
+    tail, head, zones = network.tail, network.head, network.zones
+    if zones is None:
+        return np.ones(network.arc_count, bool)
+    usable = (~zones[tail] | (tail == source)) & (~zones[head] | (head == target))
+    if not usable.any():
+        raise SeparableError(
+            f"No path leads from {network.nodes[source]!r} to {network.nodes[target]!r} except through "
+            "zones. Choose other endpoints."
+        )
+    return usable

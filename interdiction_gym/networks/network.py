@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -44,13 +44,21 @@ class Network:
             object.__setattr__(self, "protected", np.zeros(arcs, bool))
         for name, dtype in _ARC_FIELDS.items():
             if getattr(self, name) is not None:
-                object.__setattr__(self, name, _frozen(name, getattr(self, name), dtype, arcs))
+                object.__setattr__(self, name, _by_arc(name, getattr(self, name), dtype, arcs))
         # Compiled code does not check its indices.
         if min(self.tail.min(), self.head.min()) < 0 or max(self.tail.max(), self.head.max()) >= len(
             self.nodes
         ):
             raise InputError(f"tail and head must be positions in nodes, from 0 to {len(self.nodes) - 1}.")
         self.check_costs(self.cost, "cost")
+        for name in ("zones", "positions"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, np.array(getattr(self, name)))
+        freeze_arrays(vars(self).values())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        freeze_arrays(state.values())  # a copy's arrays are writable again
 
     def __repr__(self) -> str:
         return f"Network({len(self.nodes)} nodes, {self.arc_count} arcs)"
@@ -102,9 +110,15 @@ class Network:
         return replace(self, **kept)
 
 
-def _frozen(name: str, values: Any, dtype: type, length: int) -> NDArray[Any]:
+def _by_arc(name: str, values: Any, dtype: type, length: int) -> NDArray[Any]:
     array: NDArray[Any] = np.array(values, dtype=dtype)
     if array.shape != (length,):
         raise InputError(f"{name} has shape {array.shape}. Give one value for each of the {length} arcs.")
-    array.flags.writeable = False
     return array
+
+
+def freeze_arrays(values: Iterable[Any]) -> None:
+    """So that no player can change a later game."""
+    for value in values:
+        if isinstance(value, np.ndarray):
+            value.setflags(write=False)

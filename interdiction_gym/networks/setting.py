@@ -7,25 +7,26 @@ import hashlib
 import json
 import os
 import pickle
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from interdiction_gym import seeds
-from interdiction_gym.errors import InputError, check_integer, check_number, plain_interrupts
-from interdiction_gym.limits import MAX_BUDGET, MAX_HORIZON
+from interdiction_gym.code_digests import code_digest
+from interdiction_gym.errors import InputError, plain_interrupts
 from interdiction_gym.networks.endpoints import EndpointPool, draw_endpoints
 from interdiction_gym.networks.ends import prepare
+from interdiction_gym.networks.fields import SettingFields
 from interdiction_gym.networks.information import draw_known, draw_observed
 from interdiction_gym.networks.instance import Instance, SeparableError
 from interdiction_gym.networks.network import Network
+from interdiction_gym.networks.readers import ReadOptions, from_networkx, load_network
 from interdiction_gym.registry import GENERATORS, check_parameters, split_spec
-
-if TYPE_CHECKING:
-    from interdiction_gym.networks.readers import ReadOptions
+from interdiction_gym.settings import stored_form
+from interdiction_gym.solvers.graph import writable
 
 # The paper's families at budget 10 meet A2 only once in tens of draws. Large networks get fewer tries,
 # so that a hopeless setting fails within seconds.
@@ -37,24 +38,12 @@ _REMEDIES = (
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class Setting(SettingFields):
     """Give either ``generator`` or ``network``. Raises InputError for a value that cannot be used.
 
     Endpoints are those given here, else those that the graph names, else drawn as in the paper. Initial
     information is the graph's own, else drawn as in the paper.
     """
-
-    generator: str | Callable[..., Any] | None = None  # a spec such as "uniform:nodes=30", or a function
-    network: Any = None  # a file's path, a networkx graph or a Network
-    budget: int = 5
-    horizon: int = 10
-    source: Hashable | None = None
-    target: Hashable | None = None
-    noise: float = 0.0  # the paper's noisy feedback is 0.2
-    cutoff_cost: float | None = None
-    protect_ends: int = 0  # hops
-    params: Mapping[str, Any] = field(default_factory=dict)  # the generator's; they override the spec's
-    read_options: ReadOptions | None = None
 
     fixed_network: Network | None = field(init=False, repr=False, default=None)  # ``network``, loaded
     _function: Any = field(init=False, repr=False, default=None)
@@ -68,32 +57,23 @@ class Setting:
             raise InputError(
                 "Give exactly one of a generator (--generator NAME) and a network (--network FILE)."
             )
-        check_integer("budget", self.budget, 0, MAX_BUDGET)
-        check_integer("horizon", self.horizon, 1, MAX_HORIZON)
-        check_integer("protect_ends", self.protect_ends, 0)
-        check_number("noise", self.noise, 0, 1)
-        if self.cutoff_cost is not None:
-            check_number("cutoff_cost", self.cutoff_cost, 0)
-        if not isinstance(self.params, Mapping):
+        super().__post_init__()
+        if not isinstance(self.params, Mapping | None):
             raise InputError(f"params must be a dict of the generator's parameters, not {self.params!r}.")
         settled = self._find_generator() if self.network is None else self._load_network()
-        vars(self).update(settled, params=dict(self.params))
+        vars(self).update(settled, params=dict(self.params or {}))
 
     def _find_generator(self) -> dict[str, Any]:
         spec = self.generator
         function, arguments = GENERATORS.find(spec) if isinstance(spec, str) else (spec, {})
-        arguments |= self.params
+        arguments |= self.params or {}
         check_parameters(f"the generator {self._origin}", function, arguments, skip=1)
         return {"_function": function, "_arguments": arguments}
 
     def _load_network(self) -> dict[str, Any]:
         if self.params:
             raise InputError(f"A fixed network takes no parameters. Remove {', '.join(self.params)}.")
-        network = self.network
-        if not isinstance(network, Network):
-            from interdiction_gym.networks.readers import ReadOptions, load_network
-
-            network = load_network(network, self.read_options or ReadOptions())
+        network = load_network(self.network, self.read_options or ReadOptions())
         source, target = self._given_endpoints(network)
         ends: Instance | EndpointPool
         if source is not None and target is not None:
@@ -108,20 +88,15 @@ class Setting:
         """One instance. Neither noise nor horizon changes its graph, endpoints or known arcs."""
         bare = self._generate(rng) if self.fixed_network is None else self._place(self.fixed_network, rng)
         network = bare.network
-        if network.known is None:
-            known = draw_known(bare.graph, rng)
-        else:
-            known = tuple(np.flatnonzero(network.known).tolist())
+        known = draw_known(writable(bare.graph), rng) if network.known is None else bare.known
         observed = draw_observed(network.cost, known, self.noise, rng)
         return dataclasses.replace(bare, known=known, observed_cost=observed, name=name)
 
     def instance(self, purpose: str, seed: int, index: int) -> Instance:
         """The instance at this place in a stream of ``seeds``, whichever others are drawn."""
-        return self.draw(
-            seeds.stream(purpose, seed, index), f"{self._stream_name(purpose, seed)}-{index:04d}"
-        )
+        return self.draw(seeds.stream(purpose, seed, index), f"{self.stream_name(purpose, seed)}-{index:04d}")
 
-    def _stream_name(self, purpose: str, seed: int) -> str:
+    def stream_name(self, purpose: str, seed: int) -> str:
         stem = "".join(c if c.isalnum() else "_" for c in self._origin.rpartition(":")[2].partition(".")[0])
         return f"{stem}-{purpose}-{seed}"
 
@@ -153,8 +128,6 @@ class Setting:
                 f"The generator {self._origin} returned {type(graph).__name__}. "
                 'It must return a networkx graph whose edges have the attribute "cost".'
             )
-        from interdiction_gym.networks.readers import ReadOptions, from_networkx
-
         return from_networkx(graph, self.read_options or ReadOptions())
 
     def _place(self, network: Network, rng: np.random.Generator) -> Instance:
@@ -181,7 +154,7 @@ class Setting:
         )
 
     def _between(self, network: Network, source: int, target: int) -> Instance:
-        """An instance with nothing known yet. Raises SeparableError."""
+        """An instance before any initial information is drawn. Raises SeparableError."""
         ends = network.nodes[source], network.nodes[target]
         network = prepare(network, *ends, self.protect_ends)
         return Instance(network, *ends, self.budget, self.horizon, cutoff_cost=self.cutoff_cost)
@@ -215,8 +188,15 @@ class Setting:
         for name in ("budget", "horizon", "source", "target", "noise", "cutoff_cost", "protect_ends"):
             described[name] = getattr(self, name)
         if self.read_options is not None:
-            described["read_options"] = dataclasses.asdict(self.read_options)
+            described["read_options"] = stored_form(self.read_options, since="decimal")
         return json.loads(json.dumps(described, default=_plain))
+
+    @property
+    def code_digest(self) -> str:
+        """Changes with a user's generator, and with the network as it was read."""
+        if self.fixed_network is not None:
+            return _digest(None, self.fixed_network)
+        return "" if GENERATORS.is_built_in(self.generator) else code_digest(self._function)
 
     def __getstate__(self) -> bytes:
         # Plain pickle fails on a generator that is a lambda, or was defined in a notebook or a file.

@@ -10,7 +10,7 @@ from interdiction_gym.baselines.simple import greedy
 from interdiction_gym.game.episode import Episode
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.playing import play_game
-from interdiction_gym.game.rules import Rules
+from interdiction_gym.game.rules import Rules, SolverOptions
 from interdiction_gym.networks.examples import example1
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.setting import Setting
@@ -32,6 +32,7 @@ class Experiment:
     size: int  # instances
     seed: int
     rules: Rules
+    solving: SolverOptions
 
     def instances(self) -> list[Instance]:
         """With noisy feedback. They depend only on the seed, the family, the budget and the number."""
@@ -50,14 +51,14 @@ class Tally:
 
 def run(experiment: Experiment) -> Tally:
     # The first game in a process loads the solver, which Table 7 should not count.
-    play_game(Game(example1(), experiment.rules), Algorithm1)
+    play_game(Game(example1(), experiment.rules, experiment.solving), Algorithm1)
     counts: Counter[tuple[str, int, str]] = Counter()
     seconds = 0.0
     for noisy in experiment.instances():
         for feedback in experiment.feedbacks:
             instance = noisy if feedback == "noisy" else dataclasses.replace(noisy, observed_cost=None)
             started = time.perf_counter()
-            game = Game(instance, experiment.rules)
+            game = Game(instance, experiment.rules, experiment.solving)
             strategic = play_game(game, Algorithm1)  # first, so that it is timed with an empty cache
             if feedback == "perfect":
                 seconds += time.perf_counter() - started

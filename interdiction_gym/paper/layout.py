@@ -23,7 +23,7 @@ def text_tables(result: Reproduction) -> list[TextTable]:
 
 def conditions(result: Reproduction) -> str:
     return (
-        f"Tie rule {result.rules.tie_rule}, solver {result.rules.solver}, seed {result.seed}, "
+        f"Tie rule {result.rules.tie_rule}, solver {result.solving.solver}, seed {result.seed}, "
         f"{result.experiments} experiments of {result.instances} instances."
     )
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import fmean, pstdev
 from typing import Any
 
-from interdiction_gym.game.rules import Rules
+from interdiction_gym.game.rules import Rules, SolverOptions
 from interdiction_gym.paper.printed import OUTCOMES, SUBJECTS, Share
 
 
@@ -67,6 +67,7 @@ class Timing:
 class Reproduction:
     seed: int
     rules: Rules
+    solving: SolverOptions
     experiments: int
     instances: int  # in each experiment
     cells: tuple[Cell, ...]
@@ -92,7 +93,7 @@ class Reproduction:
         return {
             "seed": self.seed,
             "tie_rule": self.rules.tie_rule,
-            "solver": self.rules.solver,
+            "solver": self.solving.solver,
             "experiments": self.experiments,
             "instances_per_experiment": self.instances,
             "cells": [cell.as_dict() for cell in self.cells],

@@ -51,6 +51,6 @@ class Destination:
 
 def _csv(result: Reproduction, entries: Sequence[Cell | Timing]) -> str:
     """Each row names its run, so that files from several runs can be joined."""
-    run = {"tie_rule": result.rules.tie_rule, "solver": result.rules.solver, "seed": result.seed}
+    run = {"tie_rule": result.rules.tie_rule, "solver": result.solving.solver, "seed": result.seed}
     rows = [entry.as_dict() | run for entry in entries]
     return csv_text(rows[0], (row.values() for row in rows))

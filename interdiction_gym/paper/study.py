@@ -6,7 +6,7 @@ from itertools import product
 
 from interdiction_gym.errors import InputError, check_integer
 from interdiction_gym.files import StrPath
-from interdiction_gym.game.rules import Rules
+from interdiction_gym.game.rules import Rules, SolverOptions
 from interdiction_gym.paper.experiment import DROPPED, Experiment, Tally, run
 from interdiction_gym.paper.printed import (
     BUDGETS,
@@ -37,7 +37,7 @@ def reproduce(
     instances: int | None = None,
     seed: int = 0,
     tie_rule: str = "scrambled",
-    solver: str = "auto",
+    solver: str = SolverOptions.solver,
     jobs: int = 1,
     scheduler: str | None = None,
     out: StrPath | None = None,
@@ -60,13 +60,13 @@ def reproduce(
     check_integer("experiments", experiments, 1, _MOST)
     check_integer("instances", instances, 1, _MOST)
     check_integer("seed", seed, 0, MAX_SEED)
-    rules, workers = Rules(tie_rule, solver), Workers(jobs, scheduler)
+    rules, solving, workers = Rules(tie_rule), SolverOptions(solver), Workers(jobs, scheduler)
     destination = None if out is None else Destination(out, overwrite, numbered)
     if destination:
         destination.check(chosen)
 
     tasks = [
-        Experiment(family, budget, number, feedbacks, instances, seed, rules)
+        Experiment(family, budget, number, feedbacks, instances, seed, rules, solving)
         for family in FAMILIES
         if (feedbacks := _feedbacks(family, chosen))
         for budget, number in product(BUDGETS, range(experiments))
@@ -74,7 +74,9 @@ def reproduce(
     tallies = _run_all(tasks, workers, progress or (lambda done, total: None))
     drawn = experiments * instances
     times = _times(tallies, drawn) if TIMES_TABLE in chosen else ()
-    result = Reproduction(int(seed), rules, experiments, instances, _cells(tallies, chosen, drawn), times)
+    result = Reproduction(
+        int(seed), rules, solving, experiments, instances, _cells(tallies, chosen, drawn), times
+    )
     return dataclasses.replace(result, files=destination.save(result)) if destination else result
 
 

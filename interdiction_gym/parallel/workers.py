@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
-from interdiction_gym.errors import InputError, check_integer
+from interdiction_gym.errors import InputError
+from interdiction_gym.settings import Settings, anything, declare, whole
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -27,14 +28,16 @@ class Pool(Protocol):
 
 
 @dataclass(frozen=True)
-class Workers:
+class Workers(Settings):
     """Where tasks run: ``with Workers(jobs=4).start() as pool: dict(pool.map(function, tasks))``."""
 
-    jobs: int = 1  # processes; 1 is this process, and 0 is one for each usable core
-    scheduler: str | None = None  # a Dask scheduler's address, whose workers are used instead
+    jobs: int = declare(1, whole(0, _MAX_JOBS), "Processes; 0 is one for each core.")
+    scheduler: str | None = declare(
+        None, anything("ADDRESS"), "A Dask scheduler, whose workers are used instead."
+    )
 
     def __post_init__(self) -> None:
-        check_integer("jobs", self.jobs, 0, _MAX_JOBS)
+        super().__post_init__()
         if self.scheduler is not None and not (isinstance(self.scheduler, str) and self.scheduler.strip()):
             raise InputError(f"{self.scheduler!r} is not a scheduler's address. Write it as tcp://HOST:PORT.")
 

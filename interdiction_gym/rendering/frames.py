@@ -1,10 +1,11 @@
 """What is shown of one round, wherever and however it is drawn."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from interdiction_gym.errors import InputError, check_integer
-from interdiction_gym.game.episode import Episode
+from interdiction_gym.game.episode import Episode, Round, known_sets
 from interdiction_gym.rendering.labels import amount
 
 
@@ -17,6 +18,7 @@ class Frame:
     walked: tuple[int, ...] = ()
     cost: float | None = None  # None until the round is over
     loss: float = 0.0  # of all finished rounds
+    revealed: tuple[int, ...] = ()  # the walked arcs that he learns
     previous: tuple[int, ...] = ()  # the last round's path, while this round is in progress
 
     def status(self, arc: int) -> str:
@@ -26,10 +28,6 @@ class Frame:
         if arc in self.blocked:
             return "blocked"
         return "known" if arc in self.known else "unknown"
-
-    @property
-    def revealed(self) -> tuple[int, ...]:
-        return tuple(arc for arc in self.walked if arc not in self.known)
 
     @property
     def cut_off(self) -> bool:
@@ -54,12 +52,13 @@ def check_episode(episode: object) -> None:
 
 def frames_of(episode: Episode) -> Iterator[Frame]:
     """One frame for each finished round."""
-    known, loss = frozenset(episode.instance.known), 0.0
-    for number, played in enumerate(episode.rounds, 1):
+    loss, rounds = 0.0, zip(episode.rounds, pairwise(known_sets(episode)), strict=True)
+    for number, (played, (known, later)) in enumerate(rounds, 1):
         loss += played.cost
-        yield Frame(number, episode.instance.horizon, known, played.blocked, played.path, played.cost, loss)
-        if not known.issuperset(played.path):
-            known = known.union(played.path)
+        revealed = tuple(arc for arc in played.path if arc in later and arc not in known)
+        yield Frame(
+            number, episode.instance.horizon, known, played.blocked, played.path, played.cost, loss, revealed
+        )
 
 
 def current_frame(episode: Episode, blocked: Iterable[int] = (), walked: Iterable[int] = ()) -> Frame:
@@ -73,9 +72,9 @@ def current_frame(episode: Episode, blocked: Iterable[int] = (), walked: Iterabl
         last = frame
     if not (blocked or walked) or last.number == instance.horizon:
         return last
-    known = last.known.union(last.walked)
-    blocked, walked = tuple(map(int, blocked)), tuple(map(int, walked))
-    return Frame(last.number + 1, instance.horizon, known, blocked, walked, None, last.loss, last.walked)
+    going = Round(tuple(map(int, blocked)), tuple(map(int, walked)), 0.0)
+    *_, frame = frames_of(replace(episode, rounds=(*episode.rounds, going)))
+    return replace(frame, cost=None, previous=last.walked)
 
 
 def choose_rounds(played: int, most: int) -> list[int]:

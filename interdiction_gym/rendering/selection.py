@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from interdiction_gym.game.episode import Episode
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.network import Network
+from interdiction_gym.solvers.graph import writable
 from interdiction_gym.solvers.paths import shortest_path
 
 # Networks with at most this many arcs are shown whole. Given coordinates keep more arcs legible.
@@ -27,7 +28,9 @@ def likely_arcs(instance: Instance) -> list[int]:
     """A guess at where a game will be played: shortest paths, each of which makes its arcs dearer."""
     # Coarser ticks leave room for the surcharges within int64.
     base = instance.graph.cost // (2 * _MOST_FORECASTS) + 1
-    graph = instance.graph._replace(cost=base.copy(), from_source=np.zeros_like(instance.graph.from_source))
+    graph = writable(instance.graph)._replace(
+        cost=base.copy(), from_source=np.zeros_like(instance.graph.from_source)
+    )
     arcs: list[int] = []
     for _ in range(min(instance.budget + instance.horizon, _MOST_FORECASTS)):
         path = shortest_path(graph, np.empty(0, np.int64))[1]

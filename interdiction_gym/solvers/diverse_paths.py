@@ -7,29 +7,30 @@ import numpy as np
 from interdiction_gym.solvers.compiling import as_int, inner_kernel, kernel
 from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, new_labels, search, trace
 from interdiction_gym.solvers.paths import cheapest_paths, closing
-from interdiction_gym.solvers.problem import members, mix
+from interdiction_gym.solvers.problem import bit_flags, mix
 from interdiction_gym.solvers.sorting import stable_order
 
-# Surcharges on an unknown arc, in hundredths of the shortest path's mean arc cost.
+# Surcharges on an exposed arc, in hundredths of the shortest path's mean arc cost.
 _FOR_REUSE = (15, 50, 200, 10_000)
 _FOR_SPARING = 15
+_LARGEST_UNIT = 2**48  # ticks; keeps the surcharges within int64
 
 
 class _Collection(NamedTuple):
     arcs: Ints  # [count, n]
     hops: Ints  # [count]
     cost: Ints  # [count]
-    reveals: Ints  # [count] a hash of the unknown arcs
+    reveals: Ints  # [count] a hash of the exposed arcs
     size: Ints  # [1]
 
 
 @inner_kernel
-def _collect(graph: Graph, known: Flags, found: _Collection, path: Ints) -> None:
+def _collect(graph: Graph, exposed: Flags, found: _Collection, path: Ints) -> None:
     """Of two paths that reveal the same arcs, only the cheaper can be worth walking."""
     cost, reveals = 0, 0
     for arc in path:
         cost += graph.cost[arc]
-        reveals ^= 0 if known[arc] else as_int(mix(np.uint64(arc)))
+        reveals ^= as_int(mix(np.uint64(arc))) if exposed[arc] else 0
     row = 0
     while row < found.size[0] and found.reveals[row] != reveals:
         row += 1
@@ -41,16 +42,16 @@ def _collect(graph: Graph, known: Flags, found: _Collection, path: Ints) -> None
 
 
 @inner_kernel
-def _collect_cheapest(graph: Graph, known: Flags, found: _Collection, packed: Ints, until: int) -> None:
+def _collect_cheapest(graph: Graph, exposed: Flags, found: _Collection, packed: Ints, until: int) -> None:
     at = 0
     while at < len(packed) and found.size[0] < until:
-        _collect(graph, known, found, packed[at + 2 : at + 2 + packed[at + 1]])
+        _collect(graph, exposed, found, packed[at + 2 : at + 2 + packed[at + 1]])
         at += 2 + packed[at + 1]
 
 
 @kernel
-def _collect_surcharged(graph: Graph, known: Flags, closed: Flags, found: _Collection, unit: int) -> None:
-    """Paths that reuse known arcs, and then paths that spare the unknown arcs of the cheap paths."""
+def _collect_surcharged(graph: Graph, exposed: Flags, closed: Flags, found: _Collection, unit: int) -> None:
+    """Paths that reuse known arcs, and then paths that spare the exposed arcs of the cheap paths."""
     priced = Graph(
         graph.tail, graph.head, graph.cost.copy(), graph.in_start, graph.in_arcs, graph.out_start,
         graph.out_arcs, graph.from_source, graph.source, graph.target,
@@ -61,35 +62,34 @@ def _collect_surcharged(graph: Graph, known: Flags, closed: Flags, found: _Colle
             break
         if attempt <= len(_FOR_REUSE):
             surcharge = _FOR_REUSE[attempt] * unit // 100 if attempt < len(_FOR_REUSE) else 0
-            for arc in range(len(known)):
-                priced.cost[arc] = graph.cost[arc] + (0 if known[arc] else surcharge)
+            for arc in range(len(exposed)):
+                priced.cost[arc] = graph.cost[arc] + (surcharge if exposed[arc] else 0)
             path = found.arcs[0][: found.hops[0]]
         if attempt >= len(_FOR_REUSE):
             for arc in path:
-                priced.cost[arc] += 0 if known[arc] else _FOR_SPARING * unit // 100
+                priced.cost[arc] += _FOR_SPARING * unit // 100 if exposed[arc] else 0
         search(priced, closed, graph.source, as_int(INFINITE), labels)
         path = labels.hops[: trace(graph, labels, graph.source, labels.hops, as_int(0))]
-        _collect(graph, known, found, path)
+        _collect(graph, exposed, found, path)
 
 
 @kernel
 def varied_paths(graph: Graph, bits: bytes, avoid: Ints, count: int) -> Ints:
     """Up to ``count`` open paths by ascending cost, packed as by ``cheapest_paths``.
 
-    A quarter are the cheapest, the next come from surcharges, and more of the cheapest fill what is left.
+    ``bits`` marks the exposed arcs: those that he would learn. A quarter of the paths are the cheapest open
+    ones, the next come from surcharges on exposed arcs, and more of the cheapest fill what is left.
     """
     packed = cheapest_paths(graph, avoid, count, as_int(INFINITE))
     if len(packed) == 0:
         return packed
-    known, rows = closing(graph, members(bits)), np.zeros((4, count), np.int64)
+    exposed, rows = bit_flags(bits, len(graph.tail)), np.zeros((4, count), np.int64)
     arcs = np.empty((count, len(graph.from_source)), np.int64)
     found = _Collection(arcs, rows[0], rows[1], rows[2], rows[3][:1])
-    _collect_cheapest(graph, known, found, packed, max(1, count // 4))
-    unit = (
-        min(found.cost[0] or found.cost[found.size[0] - 1], 2**48) // found.hops[0]
-    )  # capped against overflow
-    _collect_surcharged(graph, known, closing(graph, avoid), found, unit)
-    _collect_cheapest(graph, known, found, packed, count)
+    _collect_cheapest(graph, exposed, found, packed, max(1, count // 4))
+    unit = min(found.cost[0] or found.cost[found.size[0] - 1], _LARGEST_UNIT) // found.hops[0]
+    _collect_surcharged(graph, exposed, closing(graph, avoid), found, unit)
+    _collect_cheapest(graph, exposed, found, packed, count)
     order, size = stable_order(found.cost[: found.size[0]]), 0
     for row in order:
         size += 2 + found.hops[row]

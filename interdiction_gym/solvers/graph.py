@@ -210,3 +210,8 @@ def renumbered(graph: Graph, arcs: Ints, cost: Ints) -> tuple[int, Ints, Ints, I
 @kernel
 def subgraph(graph: Graph, arcs: Ints, cost: Ints) -> Graph:
     return Graph(*_graph_fields(*renumbered(graph, arcs, cost)))
+
+
+def writable(graph: Graph) -> Graph:
+    """A copy for kernels. To numba a read-only array is another type, for which it would compile again."""
+    return Graph(*(field.copy() if isinstance(field, np.ndarray) else field for field in graph))  # type: ignore[arg-type]

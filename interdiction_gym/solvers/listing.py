@@ -20,9 +20,20 @@ from interdiction_gym.solvers.sorting import reordered, stable_order
 
 GAVE_UP = -1
 
-_MOST_ARCS = 62
+_MOST_ARCS = 62  # a set then fits a signed word, with room to negate it
+_COST, _ARCS = range(2)  # rows of the list of paths
 # These bound the work that is lost when the general search has to take over.
 _MOST_PATHS, _MOST_STEPS, _MOST_NODES = 256, 2048, 1024
+
+
+@inlined_kernel
+def _store(stack: Ints, depth: int, frame: tuple[int, int, int, int]) -> None:
+    stack[depth, 0], stack[depth, 1], stack[depth, 2], stack[depth, 3] = frame
+
+
+@inlined_kernel
+def _load(stack: Ints, depth: int) -> tuple[int, int, int, int]:
+    return stack[depth, 0], stack[depth, 1], stack[depth, 2], stack[depth, 3]
 
 
 @inner_kernel
@@ -50,21 +61,16 @@ def _list_paths(given: SolverInput, arcs: Ints, leaving: Ints, entering: Ints, s
             if not depth:
                 return count
             depth -= 1
-            untried, allowed, walked, cost = (
-                stack[depth, 0],
-                stack[depth, 1],
-                stack[depth, 2],
-                stack[depth, 3],
-            )
+            untried, allowed, walked, cost = _load(stack, depth)
         bit, arc = untried & -untried, arcs[lowest_bit(untried)]
         untried, node = untried ^ bit, graph.head[arc]
         if node == graph.target:
             if count == _MOST_PATHS:
                 break
-            out[0, count], out[1, count] = cost + given.observed[arc], walked | bit
+            out[_COST, count], out[_ARCS, count] = cost + given.observed[arc], walked | bit
             count += 1
             continue
-        stack[depth, 0], stack[depth, 1], stack[depth, 2], stack[depth, 3] = untried, allowed, walked, cost
+        _store(stack, depth, (untried, allowed, walked, cost))
         depth += untried != 0
         allowed, walked, cost = allowed & ~entering[node], walked | bit, cost + given.observed[arc]
         untried = leaving[node] & allowed
@@ -142,11 +148,11 @@ def _first_best(costs: Ints, paths: Ints, free: int, budget: int, value: int, st
         bit, allowed = _branching(costs, paths, start, value, best, chosen, allowed, room)
         if bit:
             allowed ^= bit
-            stack[depth, 0], stack[depth, 1], stack[depth, 2], stack[depth, 3] = chosen, allowed, room, start
+            _store(stack, depth, (chosen, allowed, room, start))
             chosen, room, depth = chosen | bit, room - 1, depth + 1
         elif depth:
             depth -= 1
-            chosen, allowed, room, start = stack[depth, 0], stack[depth, 1], stack[depth, 2], stack[depth, 3]
+            chosen, allowed, room, start = _load(stack, depth)
         else:
             return best, value
     return best, GAVE_UP
@@ -166,9 +172,9 @@ def solve(given: SolverInput, arcs: Ints) -> tuple[Ints, int]:
     count = _list_paths(given, arcs, ends[0], ends[1], stack, listed)
     if count == GAVE_UP:
         return arcs[:0], GAVE_UP
-    listed[0, count], listed[1, count] = INFINITE, 0
-    order = stable_order(listed[0][: count + 1])
-    costs, paths = reordered(listed[0], order), reordered(listed[1], order)
+    listed[_COST, count], listed[_ARCS, count] = INFINITE, 0
+    order = stable_order(listed[_COST][: count + 1])
+    costs, paths = reordered(listed[_COST], order), reordered(listed[_ARCS], order)
     # Most rounds allow a cut, and asking for one prunes from the start.
     best, value = _first_best(costs, paths, free, given.budget, as_int(INFINITE), stack)
     if not best:

@@ -60,6 +60,17 @@ def members(bits: Bits) -> Ints:
 
 
 @kernel
+def bit_flags(bits: Bits, size: int) -> Flags:
+    """[size] whether each position of a little-endian bit string is a one."""
+    flags = np.empty(8 * len(bits), np.bool_)
+    for index in range(len(bits)):
+        byte = bits[index]
+        for place in range(8):
+            flags[8 * index + place] = byte >> place & 1
+    return flags[:size]
+
+
+@kernel
 def ranked(given: SolverInput, bits: Bits) -> Ints:
     """The arcs in this bit string, in the tie rule's order."""
     arcs = members(bits)

@@ -105,7 +105,7 @@ class Imitation:
     def learn(self, interval: int, steps: int, rate: float) -> dict[str, Any]:
         """Label this many new states and fit them. Returns the mean of each loss."""
         data = self._collect(interval, steps)
-        rng, totals = stream("train", self.recipe.seed, interval), defaultdict(list)
+        rng, totals = stream("train", self.recipe.learning.seed, interval), defaultdict(list)
         self.optimizer.param_groups[0]["lr"] = rate
         for _ in range(_EPOCHS):
             for rows in torch.from_numpy(rng.permutation(steps)).tensor_split(math.ceil(steps / _BATCH)):
@@ -119,10 +119,10 @@ class Imitation:
         return {name: float(np.mean(values)) for name, values in totals.items()}
 
     def _collect(self, interval: int, steps: int) -> dict[str, Tensor]:
-        share = _TEACHER_SHARE if interval or self.recipe.init else 1.0
-        collector = _Collector(self.stepper, self.scorer, self.recipe.teacher_width, share)
+        share = _TEACHER_SHARE if interval or self.recipe.learning.init else 1.0
+        collector = _Collector(self.stepper, self.scorer, self.recipe.learning.teacher_width, share)
         tasks = [
-            (min(_STATES_PER_TASK, steps - start), self.recipe.seed, interval, index)
+            (min(_STATES_PER_TASK, steps - start), self.recipe.learning.seed, interval, index)
             for index, start in enumerate(range(0, steps, _STATES_PER_TASK))
         ]
         parts = [part for _, part in sorted(self.pool.map(collector, tasks), key=lambda done: done[0])]

@@ -21,6 +21,7 @@ from interdiction_gym.parallel.workers import Workers
 from interdiction_gym.seeds import stream
 from interdiction_gym.training.checkpoints import CHECKPOINT, Checkpoint
 from interdiction_gym.training.imitation import Imitation
+from interdiction_gym.training.learning_settings import Learning
 from interdiction_gym.training.recipe import Recipe
 from interdiction_gym.training.reinforcement import Reinforcement
 from interdiction_gym.training.validation import Validation
@@ -32,18 +33,20 @@ class _Interval(NamedTuple):
     rate: float
 
 
-def _schedule(recipe: Recipe) -> list[_Interval]:
+def _schedule(learning: Learning) -> list[_Interval]:
     """In each phase the learning rate falls along half a cosine."""
     phases = (
-        ("imitation", recipe.imitation_steps, recipe.imitation_rate),
-        ("ppo", recipe.steps, recipe.ppo_rate),
+        ("imitation", learning.imitation_steps, learning.imitation_rate),
+        ("ppo", learning.steps, learning.ppo_rate),
     )
     return [
         _Interval(
-            phase, min(recipe.interval, total - done), rate * (0.51 + 0.49 * math.cos(math.pi * done / total))
+            phase,
+            min(learning.interval, total - done),
+            rate * (0.51 + 0.49 * math.cos(math.pi * done / total)),
         )
         for phase, total, rate in phases
-        for done in range(0, total, recipe.interval)
+        for done in range(0, total, learning.interval)
     ]
 
 
@@ -52,16 +55,17 @@ class Training:
         self, folder: Path, recipe: Recipe, workers: Workers, progress: Callable[[int, int], None]
     ) -> None:
         self.folder, self.recipe, self.workers, self.progress = folder, recipe, workers, progress
+        self.digests = recipe.digests()
         self.validation = Validation(recipe)
         self.baselines = self.validation.baselines()
 
     def run(self) -> None:
         with one_thread(), torch.random.fork_rng(devices=[]), self.workers.start() as pool:
-            torch.manual_seed(int(stream("train", self.recipe.seed).integers(2**63)))
+            torch.manual_seed(int(stream("train", self.recipe.learning.seed).integers(2**63)))
             self.scorer = Scorer(self.recipe.design)
             self.state = self._starting_point()
             self._publish()
-            remaining = list(enumerate(_schedule(self.recipe)))[len(self.state.history) - 1 :]
+            remaining = list(enumerate(_schedule(self.recipe.learning)))[len(self.state.history) - 1 :]
             with SummaryWriter(self.folder / "tensorboard") as log:
                 for phase, intervals in itertools.groupby(remaining, key=lambda entry: entry[1].phase):
                     learner = (
@@ -85,8 +89,10 @@ class Training:
                     f"The checkpoint in {self.folder} is another run's. Restore its own."
                 ) from error
             return state
-        if self.recipe.init:
-            self.scorer.load_state_dict(load_scorer(self.recipe.init, self.recipe.seat).state_dict())
+        if self.recipe.learning.init:
+            self.scorer.load_state_dict(
+                load_scorer(self.recipe.learning.init, self.recipe.design.seat).state_dict()
+            )
         start = {
             "phase": "start",
             "steps": 0,
@@ -119,11 +125,18 @@ class Training:
     def _write_run(self, state: Checkpoint) -> None:
         recipe, settings = self.recipe.as_dict(), [setting.describe() for setting in self.recipe.settings]
         write_run(
-            self.folder, recipe=recipe, settings=settings, baselines=self.baselines, history=state.history
+            self.folder,
+            recipe=recipe,
+            settings=settings,
+            digests=self.digests,
+            baselines=self.baselines,
+            history=state.history,
         )
 
     def _publish(self) -> None:
         """These files follow from the checkpoint, so a resumed run writes them again."""
         save_policy(self.folder, self.recipe.design, self.state.best)
         self._write_run(self.state)
-        self.progress(self.state.history[-1]["steps"], self.recipe.imitation_steps + self.recipe.steps)
+        self.progress(
+            self.state.history[-1]["steps"], self.recipe.learning.imitation_steps + self.recipe.learning.steps
+        )

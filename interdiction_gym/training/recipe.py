@@ -1,153 +1,94 @@
 """A training run's settings. Flags, TOML keys and the keywords of ``train`` share these names."""
 
 import dataclasses
-import itertools
 import json
-import os
 import tomllib
+from collections import ChainMap
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from interdiction_gym.agents.design import Design
-from interdiction_gym.encoding.choices import Interface
-from interdiction_gym.envs.options import REWARDS, several
-from interdiction_gym.errors import InputError, check_choice, check_integer, check_number, suggestion
+from interdiction_gym.encoding.interface import Interface
+from interdiction_gym.envs.rewards import Rewards
+from interdiction_gym.errors import InputError, UnknownArgumentError, check_choice, suggestion
 from interdiction_gym.files import StrPath
-from interdiction_gym.game.players import spec_name
-from interdiction_gym.game.rules import Rules
+from interdiction_gym.game.players import Spec, player_digest, spec_name
+from interdiction_gym.game.rules import Rules, SolverOptions
 from interdiction_gym.networks.readers import ReadOptions
 from interdiction_gym.networks.setting import Setting
+from interdiction_gym.registry import EVADERS, INTERDICTORS
+from interdiction_gym.settings import build, declarations, given_for, mixtures, several
+from interdiction_gym.training.learning_settings import (
+    AIDS,
+    GAME_PARTS,
+    LEARNING_PARTS,
+    POLICY_PARTS,
+    Learning,
+)
 
-MIXED = ("generator", "budget", "horizon", "noise", "tie_rule")  # these take a list, and games draw from it
-READING = tuple(field.name for field in dataclasses.fields(ReadOptions))
+DECLARED = {
+    name: declared
+    for part in (*GAME_PARTS, *POLICY_PARTS, *LEARNING_PARTS)
+    for name, declared in declarations(part).items()
+}
+DEFAULTS = {name: declared.default for name, declared in DECLARED.items()} | AIDS
 
 
-@dataclass(frozen=True)
 class Recipe:
-    """docs/training.md describes each field."""
+    """Raises InputError for an unknown name or a value that cannot be used."""
 
-    generator: Any = None
-    network: Any = None
-    budget: Any = 5
-    horizon: Any = 10
-    noise: Any = 0.0
-    source: Any = None
-    target: Any = None
-    cutoff_cost: float | None = None
-    protect_ends: int = 0
-    read_options: ReadOptions | None = None
-    tie_rule: Any = "cheapest"
-    solver: str = "auto"
-
-    seat: str = "evader"
-    opponent: Any = "greedy"
-    action_mode: str = "path"
-    candidates: int = 16
-    candidate_rule: str = "cheapest"
-    look_ahead: bool = True
-    max_arcs: int | None = None
-    layers: int = Design.layers
-    width: int = Design.width
-    hidden: int = Design.hidden
-    init: str | None = None
-
-    imitation_steps: int = 0
-    teacher_width: int = 0
-    imitation_rate: float = 2e-3
-    steps: int = 40_000
-    reward: str = "gain"
-    learning_rate: float | None = None
-    entropy: float = 0.003
-    interval: int = 5_000
-    validation_games: int = 100
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        for name in ("steps", "imitation_steps", "teacher_width", "seed"):
-            check_integer(name, getattr(self, name), 0)
-        for name in ("interval", "validation_games"):
-            check_integer(name, getattr(self, name), 1, 100_000)
-        check_number("imitation_rate", self.imitation_rate, 0, 1, above=True)
-        if self.learning_rate is not None:
-            check_number("learning_rate", self.learning_rate, 0, 1, above=True)
-        check_number("entropy", self.entropy, 0)
-        check_choice("reward", self.reward, REWARDS)
-        if not self.steps + self.imitation_steps:
-            raise InputError("There is nothing to train. Give --steps or --imitation-steps above 0.")
-        if self.design.seat == "interdictor" and self.imitation_steps:
-            raise InputError("The planner teaches only evaders. Train an interdictor with --steps alone.")
-        for name in MIXED:
-            if not several(getattr(self, name)):
-                raise InputError(f"{name} is an empty list. Give at least one value.")
-        _ = self.rules, self.settings  # making them checks them
-
-    @classmethod
-    def of(cls, given: Mapping[str, Any]) -> "Recipe":
-        """Raises InputError for an unknown name."""
-        names = [field.name for field in dataclasses.fields(cls)]
+    def __init__(self, given: Mapping[str, Any]) -> None:
         for name in given:
-            if name not in names:
-                raise InputError(f"Unknown training setting {name!r}. {suggestion(name, names)}")
-        if isinstance(reading := given.get("read_options"), Mapping):
+            if name not in DEFAULTS:
+                raise UnknownArgumentError(f"Unknown training setting {name!r}. {suggestion(name, DEFAULTS)}")
+        self._values = values = DEFAULTS | dict(given)
+        if isinstance(reading := values["read_options"], Mapping):
             for name in reading:
-                check_choice("read option", name, READING)
-            given = {**given, "read_options": ReadOptions(**reading)}
-        return cls(**given)
+                check_choice("read option", name, declarations(ReadOptions))
+            values["read_options"] = ReadOptions(**reading)
+        self.learning, self.rewards = build(Learning, values), build(Rewards, values)
+        self.design = build(Design, values, interface=build(Interface, values))
+        if not self.learning.steps + self.learning.imitation_steps:
+            raise InputError("There is nothing to train. Give --steps or --imitation-steps above 0.")
+        if self.design.seat == "interdictor" and self.learning.imitation_steps:
+            raise InputError("The planner teaches only evaders. Train an interdictor with --steps alone.")
+        if not isinstance(self.design.interface.model, str):
+            raise InputError("A policy's model is saved with it. Give a name, a run's folder or actual.")
+        self.rules, self.solving = mixtures(Rules, values), build(SolverOptions, values)
+        self.settings = mixtures(Setting, values)
 
-    @cached_property
-    def design(self) -> Design:
-        interface = Interface(
-            self.action_mode, self.candidates, self.candidate_rule, self.look_ahead, self.max_arcs
-        )
-        return Design(self.seat, interface, self.layers, self.width, self.hidden)
-
-    @cached_property
-    def rules(self) -> list[Rules]:
-        return [Rules(rule, self.solver) for rule in several(self.tie_rule)]
-
-    @cached_property
-    def settings(self) -> list[Setting]:
-        fixed = self.source, self.target
-        return [
-            Setting(
-                generator, self.network, budget, horizon, *fixed, noise, self.cutoff_cost, self.protect_ends,
-                read_options=self.read_options,
-            )
-            for generator, budget, horizon, noise in itertools.product(
-                *(several(getattr(self, name)) for name in MIXED[:4])
-            )
-        ]  # fmt: skip
-
-    @property
-    def ppo_rate(self) -> float:
-        """A policy that has already learned something needs smaller steps."""
-        return self.learning_rate or (1.5e-4 if self.init or self.imitation_steps else 1e-3)
+    def seated(self, player: Spec) -> tuple[Spec, Spec]:
+        """The evader and the interdictor, when this player takes the learner's seat."""
+        opponent = self.learning.opponent
+        return (player, opponent) if self.design.seat == "evader" else (opponent, player)
 
     def environment(self) -> dict[str, Any]:
         """The keyword arguments of the environment to train in."""
-        return dataclasses.asdict(self.design.interface) | {
-            "setting": self.settings,
-            "tie_rule": several(self.tie_rule),
-            "solver": self.solver,
-            "interdictor": self.opponent if self.seat == "evader" else None,
-            "reward": self.reward,
-            "scale_reward": True,
+        parts = [given_for(part, self._values) for part in (Rules, SolverOptions, Interface, Rewards)]
+        inside = self.learning.opponent if self.design.seat == "evader" else None
+        return {"setting": self.settings, "interdictor": inside} | dict(ChainMap(*parts))
+
+    def digests(self) -> dict[str, Any]:
+        """Of the user's code and data, which a resumed run must find unchanged."""
+        others = INTERDICTORS if self.design.seat == "evader" else EVADERS
+        return {
+            "generator or network": sorted({setting.code_digest for setting in self.settings}),
+            "opponent": player_digest(others, self.learning.opponent),
         }
 
     def as_dict(self) -> dict[str, Any]:
         """Ready for JSON. A function or a graph is given by its name alone."""
-        plain = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
-        plain |= {name: several(plain[name]) for name in MIXED}
-        if self.read_options is not None:
-            plain["read_options"] = dataclasses.asdict(self.read_options)
-        if isinstance(self.network, str | os.PathLike):
-            plain["network"] = os.fspath(self.network)
-        return json.loads(
-            json.dumps(plain, default=lambda v: v.item() if hasattr(v, "item") else spec_name(v))
-        )
+        plain = {
+            name: several(value) if DECLARED[name].mixable else value for name, value in self._values.items()
+        }
+        return json.loads(json.dumps(plain, default=_plain))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, ReadOptions):
+        return dataclasses.asdict(value)
+    return value.item() if hasattr(value, "item") else spec_name(value)
 
 
 def read_config(path: StrPath) -> dict[str, Any]:

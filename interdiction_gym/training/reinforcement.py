@@ -24,9 +24,15 @@ class Reinforcement:
 
     def __init__(self, recipe: Recipe, scorer: Scorer, jobs: int) -> None:
         self.recipe = recipe
-        seat = EvaderEnv if recipe.seat == "evader" else functools.partial(InterdictorSeat, recipe.opponent)
+        seat = (
+            EvaderEnv
+            if recipe.design.seat == "evader"
+            else functools.partial(InterdictorSeat, recipe.learning.opponent)
+        )
         self.envs = ShardedVecEnv(functools.partial(seat, **recipe.environment()), _ENVS, jobs)
-        length = max(2, min(_STEPS_PER_ENV, math.ceil(min(recipe.steps, recipe.interval) / _ENVS)))
+        length = max(
+            2, min(_STEPS_PER_ENV, math.ceil(min(recipe.learning.steps, recipe.learning.interval) / _ENVS))
+        )
         self.model = MaskablePPO(
             GraphPolicy,
             self.envs,
@@ -34,8 +40,10 @@ class Reinforcement:
             batch_size=length * _ENVS // _BATCHES,
             n_epochs=_EPOCHS,
             gamma=1.0,
-            gae_lambda=0.7 if recipe.reward == "gain" and recipe.action_mode == "path" else 0.95,
-            ent_coef=recipe.entropy,
+            gae_lambda=0.7
+            if recipe.rewards.reward == "gain" and recipe.design.interface.action_mode == "path"
+            else 0.95,
+            ent_coef=recipe.learning.entropy,
             vf_coef=0.25,
             device="cpu",
         )
@@ -47,7 +55,7 @@ class Reinforcement:
         """Train for this many steps, rounded up to whole rollouts. Returns PPO's own statistics."""
         self.model.set_logger(Logger(folder=None, output_formats=[]))
         self.model.lr_schedule = lambda _: rate
-        self.model.set_random_seed(int(stream("train", self.recipe.seed, interval).integers(2**31)))
+        self.model.set_random_seed(int(stream("train", self.recipe.learning.seed, interval).integers(2**31)))
         self.model.learn(steps, log_interval=None)  # type: ignore[arg-type]
         logged = self.model.logger.name_to_value
         return {name: float(value) for name, value in logged.items() if name != "train/n_updates"}

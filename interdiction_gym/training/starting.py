@@ -9,7 +9,10 @@ from interdiction_gym.agents.learned import load_scorer
 from interdiction_gym.errors import InputError
 from interdiction_gym.evaluation.run_file import RUN, read_run
 from interdiction_gym.files import check_writable
-from interdiction_gym.training.recipe import Recipe
+from interdiction_gym.game.rules import SolverOptions
+from interdiction_gym.networks.readers import ReadOptions
+from interdiction_gym.settings import declarations, several
+from interdiction_gym.training.recipe import DECLARED, DEFAULTS, Recipe
 
 _FIXED_BY_WEIGHTS = ("layers", "width", "hidden", "look_ahead")
 
@@ -25,7 +28,7 @@ def settle_recipe(folder: Path, given: Mapping[str, Any], resume: bool) -> Recip
     ):
         raise InputError(f"{folder} already exists. Choose another --out, or continue its run with --resume.")
     check_writable(folder / RUN, overwrite=False)
-    return Recipe.of(_with_init(given) if given.get("init") else given)
+    return Recipe(_with_init(given) if given.get("init") else given)
 
 
 def _with_init(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -40,17 +43,34 @@ def _with_init(given: Mapping[str, Any]) -> dict[str, Any]:
 
 def _resumed(folder: Path, given: Mapping[str, Any]) -> Recipe:
     run = read_run(folder)
-    recipe = Recipe.of(run["recipe"] | dict(given))
+    recipe = Recipe(run["recipe"] | dict(given))
+    # A network may move, and a solver's options change no result.
+    free = {"network", *declarations(SolverOptions)}
     for name, value in recipe.as_dict().items():
-        if name != "network" and value != run["recipe"].get(
-            name, value
-        ):  # a network may move; its hash may not
+        before = run["recipe"].get(name, DEFAULTS[name])  # an earlier release had fewer settings
+        if name not in free and _filled(name, value) != _filled(name, before):
             raise InputError(
-                f"{folder} was started with {name} = {run['recipe'][name]!r}, not {value!r}. "
+                f"{folder} was started with {name} = {before!r}, not {value!r}. "
                 f"Resume without it, or start a new run from this one with --init {folder}."
             )
-    if [setting.describe() for setting in recipe.settings] != run["settings"]:
+    changed = [
+        what
+        for what, digest in recipe.digests().items()
+        if run.get("digests", {}).get(what, digest) != digest
+    ]
+    if [setting.describe().get("sha256") for setting in recipe.settings] != [
+        each.get("sha256") for each in run["settings"]
+    ]:
+        changed = ["network"]
+    if changed:
         raise InputError(
-            f"The network has changed since {folder} was started. Restore it, or start a new run."
+            f"The {changed[0]} has changed since {folder} was started. Restore it, or start a new run."
         )
     return recipe
+
+
+def _filled(name: str, value: Any) -> Any:
+    """A stored value in one form, whichever release wrote it."""
+    if name == "read_options":
+        return ReadOptions(**value or {})
+    return several(value) if DECLARED[name].mixable else value

@@ -12,10 +12,10 @@ def slot_losses(decision: Decision, width: int) -> list[int]:
 
     Every slot gets a greedy rollout. A beam of this width, if it is not 0, then improves the best plans.
     """
-    game, root = decision.game, Node(0, decision.known, decision.rounds_left, decision.blocked)
-    firsts = [root.child(game, *route) for route in decision.routes]
-    losses = {first.path: first.greedy_total(game) for first in firsts}
-    beam, best = Beam(), Incumbent(game, root)
+    root, model = Node(0, decision.state, decision.rounds_left, decision.blocked), decision.model
+    firsts = [root.child(model, route) for route in decision.routes]
+    beam, best = Beam(), Incumbent(model, root)
+    losses = {first.path: best.consider(first) for first in firsts}
     level = survivors([(losses[first.path], first) for first in firsts], width)
     while level and level[0].left > 1:
         ranked = beam.expand(best, level, beam.candidates // 2, math.inf)

@@ -52,9 +52,11 @@ def _write_report(path: StrPath, folder: Path, recipe: Recipe, workers: Workers,
     """The comparison is on test instances, since the validation games chose the policy."""
     settings = recipe.settings
     instances = [settings[index % len(settings)].instance("test", 0, index) for index in range(_REPORT_GAMES)]
-    players, opponent = ["greedy", "algorithm1", folder], [recipe.opponent]
-    evaders, interdictors = (players, opponent) if recipe.seat == "evader" else (opponent, [folder, "greedy"])
+    players, opponent = ["greedy", "algorithm1", folder], [recipe.learning.opponent]
+    evaders, interdictors = (
+        (players, opponent) if recipe.design.seat == "evader" else (opponent, [folder, "greedy"])
+    )
     evaluate(
-        instances, evaders, interdictors, tie_rule=recipe.rules[0].tie_rule, solver=recipe.solver,
+        instances, evaders, interdictors, tie_rule=recipe.rules[0].tie_rule, solver=recipe.solving.solver,
         jobs=workers.jobs, scheduler=workers.scheduler, report=path, overwrite=overwrite,
     )  # fmt: skip

@@ -16,24 +16,23 @@ class Validation:
         self.recipe = recipe
         mixtures = [(setting, rules) for setting in recipe.settings for rules in recipe.rules]
         order = stream("validation", 0).permutation(len(mixtures))
-        chosen = [mixtures[order[index % len(order)]] for index in range(recipe.validation_games)]
+        chosen = [mixtures[order[index % len(order)]] for index in range(recipe.learning.validation_games)]
         self.games = [
             (setting.instance("validation", 0, index), rules) for index, (setting, rules) in enumerate(chosen)
         ]
         self.greedy = self._loss("greedy")
 
     def _loss(self, player: Spec) -> float:
-        opponent = self.recipe.opponent
-        evader, interdictor = (player, opponent) if self.recipe.seat == "evader" else (opponent, player)
+        players, solving = self.recipe.seated(player), self.recipe.solving
         return sum(
-            play_game(Game(*game), evader, interdictor, index).loss for index, game in enumerate(self.games)
+            play_game(Game(*game, solving), *players, seed).loss for seed, game in enumerate(self.games)
         )
 
     def score(self, player: Spec) -> float:
         saving = 1 - self._loss(player) / self.greedy if self.greedy else 0.0
-        return saving if self.recipe.seat == "evader" else -saving
+        return saving if self.recipe.design.seat == "evader" else -saving
 
     def baselines(self) -> dict[str, float]:
         small = all(instance.network.arc_count <= _ROLLOUT_ARCS for instance, _ in self.games)
-        names = ["algorithm1", *["rollout"] * small] if self.recipe.seat == "evader" else ["random"]
+        names = ["algorithm1", *["rollout"] * small] if self.recipe.design.seat == "evader" else ["random"]
         return {"greedy": 0.0} | {name: self.score(name) for name in names}

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 import interdiction_gym as ig
 from interdiction_gym.baselines.beam import Beam
 from interdiction_gym.baselines.disjoint import cheapest_disjoint_pair
-from interdiction_gym.game.game import Game, revealing
+from interdiction_gym.game.game import Game
 from interdiction_gym.game.rules import TIE_RULES, Rules
 from interdiction_gym.networks.instance_file import instance_from_dict
 
@@ -79,7 +79,7 @@ def test_varied_candidates_are_open_paths_that_reveal_different_arcs(data):
     routes, open_paths = game.varied(game.start, blocked, 8), brute.open_paths(blocked)
     assert [route.path for route in routes[:1]] == open_paths[:1]
     assert all(route.path in open_paths and route.cost == game.cost(route.path) for route in routes)
-    assert len({revealing(game.start, route.path) for route in routes}) == len(routes)
+    assert len({game.after(game.start, route.path).known for route in routes}) == len(routes)
 
 
 @settings(max_examples=300)

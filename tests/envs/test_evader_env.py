@@ -113,7 +113,7 @@ def test_without_look_ahead_only_the_rounds_played_are_solved():
     env = make(generator="layered", horizon=4)
     env.reset(seed=0)
     finish(env, wander(0))
-    assert len(env._stepper.match.game._responses) <= 4
+    assert len(env._stepper.match.game._most_vital) <= 4
 
 
 @pytest.mark.parametrize("clone", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])

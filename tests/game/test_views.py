@@ -63,7 +63,7 @@ def test_a_full_cache_is_emptied_and_changes_no_answer(monkeypatch):
     expected = ig.play(instance, "rollout").rounds
     monkeypatch.setattr(game_module, "_CACHE_BYTES", 4000)
     episode = ig.play(instance, "rollout")
-    assert episode.rounds == expected and len(episode._game._responses) <= 6
+    assert episode.rounds == expected and len(episode._game._most_vital) <= 10
 
 
 def test_vital_says_which_arcs_only_fill_the_budget():

@@ -4,7 +4,7 @@ from enumeration import BruteForce, small_games
 from hypothesis import given, settings
 
 import interdiction_gym as ig
-from interdiction_gym.game.game import Game, revealing
+from interdiction_gym.game.game import Game
 from interdiction_gym.game.rules import Rules
 from interdiction_gym.networks.instance_file import instance_from_dict
 from interdiction_gym.solvers import branching, listing
@@ -12,9 +12,12 @@ from interdiction_gym.solvers.problem import pose, ranked
 from interdiction_gym.solvers.sorting import stable_order
 
 
-def both_searches(game, known):
-    arcs = ranked(game.given, game.bit_string(known))
-    answers = listing.solve(game.given, arcs), branching.solve(pose(game.given, arcs), np.array([2**62]))
+def both_searches(game, state):
+    arcs = ranked(game.solver_input, game.bit_string(state.known))
+    answers = (
+        listing.solve(game.solver_input, arcs),
+        branching.solve(pose(game.solver_input, arcs), np.array([2**62])),
+    )
     return [(answer[0].tolist(), answer[1]) for answer in answers]
 
 
@@ -43,10 +46,10 @@ def test_listing_agrees_with_the_general_search_in_real_games(family, tie_rule):
     for index in range(30):
         instance = ig.Setting(family, budget=1 + index % 10, noise=0.2).instance("test", 0, index)
         game = Game(instance, Rules(tie_rule))
-        known = game.start
+        state = game.start
         for played in ig.play(instance, "random", tie_rule=tie_rule).rounds:
-            answers.append(both_searches(game, known))
-            known = revealing(known, played.path)
+            answers.append(both_searches(game, state))
+            state = game.after(state, played.path)
     solved = [pair for pair in answers if pair[0][1] != listing.GAVE_UP]
     assert len(solved) > 0.9 * len(answers)
     assert all(listed == branched for listed, branched in solved)
@@ -59,25 +62,19 @@ def test_the_answer_is_the_same_on_both_sides_of_the_size_limits(widths, fits):
     data = chain(widths, 2)
     game, brute = Game(instance_from_dict(data), Rules()), BruteForce(data)
     assert (both_searches(game, game.start)[0][1] != listing.GAVE_UP) == fits
-    assert game.respond(game.start).blocked == brute.block(brute.start)
+    assert game.most_vital(game.start.known) == brute.block(brute.start)
 
 
 @pytest.mark.parametrize("tie_rule", ["cheapest", "scrambled"])
 @settings(max_examples=200)
 @given(data=small_games(most_arcs=16, most_horizon=6))
-def test_a_foreseen_greedy_game_is_the_enumerated_one(tie_rule, data):
+def test_a_greedy_game_is_the_enumerated_one(tie_rule, data):
     brute = BruteForce(data, tie_rule)
     known = brute.start
     for played in ig.play(instance_from_dict(data), "greedy", tie_rule=tie_rule).rounds:
         path = [*brute.open_paths(brute.block(known)), ()][0]
         assert (played.blocked, played.path) == (brute.block(known), path)
         known |= set(path)
-
-
-@pytest.mark.parametrize("widths", [[30] * 5, [30] * 2100], ids=["outgrows the list", "outgrows the reports"])
-def test_a_greedy_game_goes_on_past_what_was_foreseen(widths):
-    instance = instance_from_dict(chain(widths, 6, horizon=4 if len(widths) > 5 else 25, known=False))
-    assert ig.play(instance, "greedy").rounds == ig.play(instance, lambda turn: turn.shortest_path()).rounds
 
 
 @pytest.mark.parametrize("size", [0, 1, 40, 256, 257, 3000])

@@ -5,14 +5,14 @@ from hypothesis import given, settings
 
 import interdiction_gym as ig
 from interdiction_gym.game.game import Game
-from interdiction_gym.game.rules import SOLVERS, TIE_RULES, Rules
+from interdiction_gym.game.rules import SOLVERS, TIE_RULES, Rules, SolverOptions
 from interdiction_gym.networks.instance_file import instance_from_dict
 from interdiction_gym.solvers import vital
 
 
 def first_block(instance, tie_rule, solver):
-    game = Game(instance, Rules(tie_rule, solver))
-    return game.respond(game.start).blocked
+    game = Game(instance, Rules(tie_rule), SolverOptions(solver))
+    return game.most_vital(game.start.known)
 
 
 # With 63 more known arcs no problem fits in a machine word, so the general search must solve it.

@@ -12,9 +12,11 @@ from sb3_contrib import MaskablePPO
 
 import interdiction_gym as ig
 from interdiction_gym.agents.learned import load_scorer, observer_for
-from interdiction_gym.encoding.choices import Decision, Interface
+from interdiction_gym.encoding.choices import Decision
+from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.encoding.observations import Observer
 from interdiction_gym.game.game import Game
+from interdiction_gym.game.opponents import GreedyModel
 from interdiction_gym.game.rules import Rules
 from interdiction_gym.networks.network import Network
 from interdiction_gym.training.teacher import slot_losses
@@ -24,7 +26,7 @@ SAMPLES = Path(__file__).parents[1] / "samples"
 
 def first_decision(instance, interface):
     game = Game(instance, Rules())
-    return Decision(game, interface, game.start, game.respond(game.start).blocked, instance.horizon)
+    return Decision(GreedyModel(game), interface, game.start, game.most_vital(game.start.known))
 
 
 def logits(instance, rows=None):

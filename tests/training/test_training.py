@@ -166,3 +166,8 @@ def test_a_sweep_on_dask_trains_what_single_runs_train(run, interdict, tmp_path,
 
 def test_the_planners_labels_from_dask_give_the_same_weights(run, tmp_path, dask_cluster):  # noqa: F811
     assert same_weights(run, ig.train(tmp_path / "run", scheduler=dask_cluster.scheduler_address, **BOTH))
+
+
+def test_training_takes_every_setting_of_a_game(tmp_path):
+    run = ig.train(tmp_path / "run", steps=40, params={"layers": 4}, time_limit=60, **TINY)
+    assert json.loads((run / "run.json").read_text())["settings"][0]["params"] == {"layers": 4}

@@ -14,7 +14,6 @@ import numpy as np
 from interdiction_gym.errors import InputError
 from interdiction_gym.evaluation.results import Evaluation
 from interdiction_gym.evaluation.run_file import RUN, read_run
-from interdiction_gym.evaluation.tables import text_tables
 from interdiction_gym.evaluation.text import TextTable
 from interdiction_gym.evaluation.workloads import Workload
 from interdiction_gym.files import StrPath, check_writable, write_file
@@ -34,7 +33,7 @@ def check_report_path(path: StrPath, overwrite: bool) -> None:
 def write_report(path: StrPath, evaluation: Evaluation, workload: Workload, *, overwrite: bool) -> None:
     from interdiction_gym.evaluation.report.replays import replays
 
-    tables, first = list(text_tables(evaluation)), len(set(evaluation.groups)) * len(evaluation.interdictors)
+    tables, first = evaluation.tables(), len(set(evaluation.groups)) * len(evaluation.interdictors)
     by_setting = tables[:first] if len(set(evaluation.groups)) > 1 else []
     details = f"<details><summary>By setting</summary>{''.join(map(_table, by_setting))}</details>"
     failures = "".join(

@@ -5,19 +5,14 @@ from typing import Any
 from interdiction_gym.evaluation.games import Result
 from interdiction_gym.evaluation.results import Evaluation
 from interdiction_gym.evaluation.workloads import Workload
-from interdiction_gym.game.episode import Episode
+from interdiction_gym.game.episode import Episode, Round
 from interdiction_gym.game.game import Game
-from interdiction_gym.game.match import Match
-from interdiction_gym.game.rules import Rules
 from interdiction_gym.rendering import replay_data
 
 
 def _episode(game: Game, result: Result) -> Episode:
-    match = Match(game)
-    for played in result.rounds:
-        match.block(played["blocked"], full_information=True)
-        match.walk(played["path"])
-    return match.episode()
+    rounds = [Round(tuple(each["blocked"]), tuple(each["path"]), each["cost"]) for each in result.rounds]
+    return Episode(tuple(rounds), result.loss or 0.0, game, game.instance.unit.tick_count(result.loss or 0.0))
 
 
 def replays(evaluation: Evaluation, workload: Workload) -> list[dict[str, Any]]:
@@ -37,7 +32,7 @@ def replays(evaluation: Evaluation, workload: Workload) -> list[dict[str, Any]]:
         chosen.setdefault(order[place], word)
     shown = []
     for index, word in chosen.items():
-        game = Game(workload.instance(index), Rules())
+        game = Game(workload.instance(index))
         results = [games[index] for games in by_evader if games[index].error is None]
         shown.append(
             replay_data([_episode(game, result) for result in results])

@@ -1,0 +1,46 @@
+"""Opponent models: the interdictor whom an evader expects when she looks ahead."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+
+from interdiction_gym.game.game import Game, Response
+from interdiction_gym.game.state import Arcs, GameState
+
+
+class OpponentModel(ABC):
+    deterministic = True  # as far as he has been asked
+
+    def __init__(self, game: Game) -> None:
+        self.game = game
+
+    @abstractmethod
+    def block(self, state: GameState) -> Arcs:
+        """His move, as ascending arc ids."""
+
+    @abstractmethod
+    def key(self, state: GameState) -> Hashable:
+        """States with equal keys get the same move, and still have equal keys after the same walk."""
+
+    def respond(self, state: GameState) -> Response:
+        return self.game.reply(self.block(state))
+
+    def greedy_loss(self, state: GameState) -> int:
+        """The greedy evader's loss from this state to the end, in ticks."""
+        game, loss, key = self.game, 0, self.key(state)
+        for left in range(game.horizon - state.round, 0, -1):
+            _, path, cost = game.reply(self.block(state))
+            state, before = game.after(state, path), key
+            if (key := self.key(state)) == before:  # so every later round is this one again
+                return loss + left * cost
+            loss += cost
+        return loss
+
+
+class GreedyModel(OpponentModel):
+    """The paper's interdictor, whose move depends on his known arcs alone."""
+
+    def block(self, state: GameState) -> Arcs:
+        return self.game.most_vital(state.known)
+
+    def key(self, state: GameState) -> Hashable:
+        return state.known

@@ -1,0 +1,32 @@
+"""The fields of a Setting, apart from the code that draws, so that reading them loads no solver."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from interdiction_gym.limits import MAX_BUDGET, MAX_HORIZON
+from interdiction_gym.networks.readers import ReadOptions
+from interdiction_gym.settings import Settings, anything, declare, number, whole
+
+
+@dataclass(frozen=True, eq=False)
+class SettingFields(Settings):
+    generator: Any = declare(
+        None, anything("NAME"), "Such as layered, ba:nodes=80 or mine.py:ring.", mixable=True
+    )
+    network: Any = declare(None, anything("FILE"), "A network file, instead of a generator.")
+    budget: int = declare(5, whole(0, MAX_BUDGET), "Arcs blocked in a round.", mixable=True)
+    horizon: int = declare(10, whole(1, MAX_HORIZON), "Rounds.", mixable=True)
+    source: Hashable | None = declare(
+        None, anything("NODE"), "A node. By default the network's own, or drawn."
+    )
+    target: Hashable | None = declare(
+        None, anything("NODE"), "A node. By default the network's own, or drawn."
+    )
+    noise: float = declare(0.0, number(0, 1), "Error of observed costs. The paper's is 0.2.", mixable=True)
+    cutoff_cost: float | None = declare(None, number(0), "The cost of a round without a path.")
+    protect_ends: int = declare(0, whole(0, metavar="HOPS"), "Protect the arcs this near to an endpoint.")
+    params: Mapping[str, Any] | None = declare(
+        None, anything(None), "The generator's. They override its name's."
+    )
+    read_options: ReadOptions | None = declare(None, anything(None), "How the network is read.")
