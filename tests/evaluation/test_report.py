@@ -1,11 +1,13 @@
 import os
 import shutil
 
+import matplotlib
 import networkx as nx
 import pytest
 from playwright.sync_api import sync_playwright
 
 import interdiction_gym as ig
+from interdiction_gym.evaluation.report.charts import Styles, line_chart
 
 ATTACK = "</script><script>window.ran=1</script><img src=x onerror=window.ran=1>"
 
@@ -85,3 +87,26 @@ def test_a_training_report_has_the_learning_curve(browser, tmp_path):
         str(tmp_path / "run"),
     ]
     assert not trouble
+
+
+def test_a_chart_shows_names_as_they_were_typed(browser, tmp_path):
+    names = ["$x^2$", r"$\nonsense$", "_hidden", "<b>&amp;", "逃亡者", '<g id="a"']
+    instance = ig.Setting("layered", budget=1, horizon=2).instance("test", 0, 0)
+    ig.evaluate([instance], dict.fromkeys(names, "algorithm1"), report=tmp_path / "report.html")
+    page, trouble = opened(browser, tmp_path / "report.html")
+    charts = page.locator("figure").all()
+    assert len(charts) == 3 and not trouble
+    for chart in charts:
+        assert set(names) <= set(chart.locator("text, li").all_text_contents())
+    assert page.locator(".board").first.evaluate("board => getComputedStyle(board).strokeLinejoin") == "miter"
+
+
+def test_a_chart_has_the_same_bytes_whatever_the_users_matplotlib_settings():
+    def chart():
+        return line_chart("Title", "Round", "Loss", {"mine": [(0, 1.0), (1, 3.0)]}, Styles(["mine"]))
+
+    first = chart()
+    with matplotlib.rc_context({"text.usetex": True, "lines.linewidth": 9, "svg.fonttype": "path"}):
+        assert chart() == first
+        assert matplotlib.rcParams["lines.linewidth"] == 9
+    assert "<metadata" not in first

@@ -1,9 +1,14 @@
-"""The report's charts, as inline SVG. Every name in them is escaped here."""
+"""The report's charts, as inline SVG. Users' names stay text, and the same data give the same bytes."""
 
-from collections.abc import Callable, Mapping, Sequence
+import io
+import re
+import warnings
+from collections.abc import Mapping, Sequence
 from html import escape
+from typing import Any
 
-from matplotlib.ticker import MaxNLocator
+from matplotlib import style
+from matplotlib.figure import Figure
 
 from interdiction_gym.evaluation.summaries import Summary
 
@@ -11,106 +16,70 @@ Points = Sequence[tuple[float, float]]
 
 # Okabe and Ito's colours, each with its own dashes.
 _COLOURS = ("#555555", "#E69F00", "#0072B2", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000")
-_DASHES = ("2 3", "7 3", "", "10 3 2 3", "4 2")
-_WIDTH, _HEIGHT, _LEFT, _MARGIN, _BOTTOM = 520, 300, 64, 16, 44
-_NAME_ROOM, _NAME_LETTERS, _ROW = 150, 20, 28
+_DASHES = ((1, 1.5), (3.5, 1.5), (), (5, 1.5, 1, 1.5), (2, 1))  # on and off, in line widths
+_WIDTH, _HEIGHT, _ROW = 6.0, 3.2, 0.25  # inches; a saving takes one row
+_NAME_LETTERS = 24
+# "default" shuts out the user's matplotlibrc, and the salt fixes the ids, which are otherwise random.
+_TEXT = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "report", "font.size": 9}
+_AXES = {"axes.spines.top": False, "axes.spines.right": False, "grid.color": "#E4E4E4"}
+_STYLE: list[Any] = ["default", _TEXT, _AXES]
 
 
 class Styles:
-    """A player keeps one colour throughout the page."""
+    """A player keeps one colour and one kind of line throughout the page."""
 
     def __init__(self, names: Sequence[str]) -> None:
-        self._order = list(dict.fromkeys(["greedy", *names]))
+        self._order = {name: index for index, name in enumerate(dict.fromkeys(["greedy", *names]))}
 
-    def _index(self, name: str) -> int:
-        if name not in self._order:
-            self._order.append(name)
-        return self._order.index(name)
-
-    def colour(self, name: str) -> str:
-        return _COLOURS[self._index(name) % len(_COLOURS)]
-
-    def stroke(self, name: str) -> str:
-        dashes = _DASHES[self._index(name) % len(_DASHES)]
-        return f'fill="none" stroke="{self.colour(name)}" stroke-width="2.2" stroke-dasharray="{dashes}"'
+    def of(self, name: str) -> dict[str, Any]:
+        index = self._order.setdefault(name, len(self._order))
+        return {"color": _COLOURS[index % len(_COLOURS)], "dashes": _DASHES[index % len(_DASHES)]}
 
 
-def _axis(
-    values: Sequence[float], start: float, end: float, whole: bool = False
-) -> tuple[list[float], Callable[[float], float]]:
-    """Round ticks that cover the values, and the position of a value."""
-    low, high = min(values), max(values)
-    ticks = [
-        float(tick)
-        for tick in MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole).tick_values(
-            low, high if high > low else low + 1
-        )
-    ]
-    return ticks, lambda value: round(start + (value - ticks[0]) / (ticks[-1] - ticks[0]) * (end - start), 1)
+def _legend_entry(name: str, color: str, dashes: Sequence[float]) -> str:
+    """In HTML, which wraps a long name where matplotlib would cut it off."""
+    stroke = f'stroke="{color}" stroke-width="2" stroke-dasharray="{" ".join(str(2 * d) for d in dashes)}"'
+    return f'<li><svg width="34" height="10"><path d="M0 5H34" {stroke}/></svg>{escape(name)}</li>'
 
 
-def _text(x: float, y: float, text: str, anchor: str = "middle", more: str = "") -> str:
-    return f'<text x="{x}" y="{y}" text-anchor="{anchor}" {more}>{escape(text)}</text>'
+def _html(title: str, figure: Figure, below: str = "") -> str:
+    with warnings.catch_warnings(), io.StringIO() as file:
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not")  # the browser has the fonts
+        figure.savefig(file, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
+        svg = file.getvalue().partition("<svg")[2]
+    svg = re.sub(r'<g id="[^"]*"', "<g", svg)  # every chart numbers its groups alike
+    svg = svg.replace("*{", ".chart *{", 1)  # its style sheet would also apply to the replay
+    caption = f"<figcaption>{escape(title)}</figcaption>"
+    return f'<figure>{caption}<svg class="chart" role="img" aria-label="{escape(title)}"{svg}{below}</figure>'
 
 
-def _tick(value: float) -> str:
-    return f"{value + 0.0:,.0f}" if 1000 <= abs(value) < 1e8 else f"{round(value, 12) + 0.0:.4g}"
-
-
-def _figure(title: str, height: float, marks: Sequence[str], below: str = "") -> str:
-    return (
-        f'<figure><figcaption>{escape(title)}</figcaption><svg class="chart" role="img" '
-        f'aria-label="{escape(title)}" viewBox="0 0 {_WIDTH} {height}">{"".join(marks)}</svg>{below}</figure>'
-    )
-
-
+@style.context(_STYLE)
 def line_chart(title: str, x_label: str, y_label: str, series: Mapping[str, Points], styles: Styles) -> str:
-    floor, right = _HEIGHT - _BOTTOM, _WIDTH - 2 * _MARGIN
-    points = [point for line in series.values() for point in line]
-    x_ticks, at_x = _axis([x for x, _ in points], _LEFT, right, whole=True)
-    y_ticks, at_y = _axis([y for _, y in points], floor, _MARGIN)
-    marks = [
-        _text((_LEFT + right) / 2, _HEIGHT - 6, x_label),
-        _text(-floor / 2, 12, y_label, more='transform="rotate(-90)"'),
-    ]
-    marks += [_text(at_x(tick), floor + 18, _tick(tick)) for tick in x_ticks]
-    for tick in y_ticks:
-        marks += [
-            f'<path class="grid" d="M{_LEFT} {at_y(tick)}H{right}"/>',
-            _text(_LEFT - 6, at_y(tick) + 4, _tick(tick), "end"),
-        ]
-    legend = ""
-    for name, line in series.items():
-        marks.append(
-            f'<polyline {styles.stroke(name)} points="{" ".join(f"{at_x(x)},{at_y(y)}" for x, y in line)}"/>'
-        )
-        sample = f'<svg width="34" height="10"><path d="M0 5H34" {styles.stroke(name)}/></svg>'
-        legend += f"<li>{sample}{escape(name)}</li>"
-    return _figure(title, _HEIGHT, marks, f'<ul class="legend">{legend}</ul>')
+    figure = Figure((_WIDTH, _HEIGHT), layout="constrained")
+    axes = figure.add_subplot(xlabel=x_label, ylabel=y_label)
+    for name, points in series.items():
+        axes.plot(*zip(*points, strict=True), **styles.of(name))
+    axes.locator_params(axis="x", integer=True, nbins=6)
+    axes.ticklabel_format(useOffset=False, scilimits=(-4, 8))
+    axes.grid(axis="y")
+    legend = "".join(_legend_entry(name, **styles.of(name)) for name in series)
+    return _html(title, figure, f'<ul class="legend">{legend}</ul>')
 
 
+@style.context(_STYLE)
 def savings_chart(title: str, summaries: Sequence[Summary], styles: Styles) -> str:
     """A dot for each saving, on a bar for its interval."""
-    rows = [
-        (
-            s.evader,
-            s.saving,
-            s.saving if s.saving_low is None else s.saving_low,
-            s.saving if s.saving_high is None else s.saving_high,
-        )
-        for s in summaries
-        if s.saving is not None
-    ]
-    floor, right = _MARGIN + _ROW * len(rows), _WIDTH - 2 * _MARGIN
-    ticks, at = _axis([0.0, *(value for row in rows for value in row[1:])], _NAME_ROOM, right)
-    marks = [_text((_NAME_ROOM + right) / 2, floor + _BOTTOM - 6, "Saving over greedy, %")]
-    for tick in ticks:
-        marks.append(f'<path class="{"grid" if tick else "zero"}" d="M{at(tick)} {_MARGIN}V{floor}"/>')
-        marks.append(_text(at(tick), floor + 18, _tick(tick)))
-    for row, (name, saving, low, high) in enumerate(rows):
-        y, colour = _MARGIN + _ROW * (row + 0.5), styles.colour(name)
-        shown = name if len(name) <= _NAME_LETTERS else "…" + name[1 - _NAME_LETTERS :]
-        marks.append(_text(_NAME_ROOM - 10, y + 4, shown, "end"))
-        marks.append(f'<path d="M{at(low)} {y}H{at(high)}" stroke="{colour}" stroke-width="3"/>')
-        marks.append(f'<circle cx="{at(saving)}" cy="{y}" r="5" fill="{colour}"/>')
-    return _figure(title, floor + _BOTTOM, marks)
+    rows = [(summary, summary.saving) for summary in summaries if summary.saving is not None]
+    figure = Figure((_WIDTH, _ROW * (len(rows) + 4)), layout="constrained")
+    axes = figure.add_subplot(xlabel="Saving over greedy, %", ylim=(max(len(rows), 1) - 0.5, -0.5))
+    axes.axvline(0, color="#777777", linewidth=1)
+    for row, (summary, saving) in enumerate(rows):
+        colour = styles.of(summary.evader)["color"]
+        axes.plot(saving, row, "o", color=colour)
+        if summary.saving_low is not None and summary.saving_high is not None:
+            axes.hlines(row, summary.saving_low, summary.saving_high, color=colour, linewidth=2.5)
+    names = [summary.evader for summary, _ in rows]
+    shown = [name if len(name) <= _NAME_LETTERS else "…" + name[1 - _NAME_LETTERS :] for name in names]
+    axes.set_yticks(range(len(rows)), shown)
+    axes.grid(axis="x")
+    return _html(title, figure)
