@@ -1,26 +1,26 @@
 """Generators, evaders and interdictors by name. Nothing heavy is imported until a name is used."""
 
 import functools
-import hashlib
 import importlib
 import inspect
-import multiprocessing
 import pickle
+import pkgutil
 import re
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from types import ModuleType
+from types import FrameType
 from typing import Any, TypeVar
 
+from interdiction_gym import inheritance
 from interdiction_gym.errors import InputError, suggestion
 from interdiction_gym.fingerprints import fingerprint
+from interdiction_gym.specs import check_parameters, import_file, parse_value, split_spec  # noqa: F401
 
 Registered = TypeVar("Registered")
 
-_CONFIG_KEY = "interdiction_gym.registrations"
-_WORDS = {"true": True, "false": False, "none": None}
+_imported = functools.cache(pkgutil.resolve_name)
 
 
 @dataclass
@@ -31,6 +31,7 @@ class _Entry:
     value: Any = None
     pickled: bytes | None = None
     problem: str = ""  # why it could not be sent here
+    from_cell: bool = False  # of a notebook, where editing a cell and running it again is the way to work
 
 
 class Registry:
@@ -57,8 +58,9 @@ class Registry:
 
         def decorate(value: Registered) -> Registered:
             _inherit()
-            old, new = self._entries.get(name), _Entry(fingerprint(value), value)
-            if old and not replace and not old.problem:
+            old = self._entries.get(name)
+            new = _Entry(fingerprint(value), value, from_cell=_called_from_cell(inspect.currentframe()))
+            if old and not (replace or old.problem or (old.from_cell and new.from_cell)):
                 if old.pickled is not None:
                     return value  # a worker imports the user's module again; the parent's choice stands
                 if old.definition != new.definition:
@@ -67,7 +69,6 @@ class Registry:
                         "Choose another name, or pass replace=True."
                     )
             self._entries[name] = new
-            _process_config()[_CONFIG_KEY] = _Bequest()
             return value
 
         return decorate
@@ -132,9 +133,7 @@ class Registry:
 
     def _load(self, place: str, attribute: str) -> Any:
         try:
-            found: Any = (
-                _import_file(Path(place)) if place.endswith(".py") else importlib.import_module(place)
-            )
+            found: Any = import_file(Path(place)) if place.endswith(".py") else importlib.import_module(place)
         except (Exception, SystemExit) as error:
             head = place.partition(":")[0]
             remedy = (
@@ -155,77 +154,10 @@ register_interdictor = INTERDICTORS.register
 _REGISTRIES = {registry.kind: registry for registry in (GENERATORS, EVADERS, INTERDICTORS)}
 
 
-@functools.cache
-def _imported(path: str) -> Any:
-    module, attribute = path.split(":")
-    return getattr(importlib.import_module(module), attribute)
-
-
-def split_spec(spec: str) -> tuple[str, dict[str, Any]]:
-    """``"algorithm1:alpha=0.3"`` gives ``("algorithm1", {"alpha": 0.3})``. Values are never evaluated."""
-    if not isinstance(spec, str):
-        raise InputError(f"{spec!r} is not a name. Give text such as 'name' or 'name:key=value'.")
-    parts = spec.strip().split(":")
-    params: dict[str, Any] = {}
-    while len(parts) > 1 and re.match(r"\s*\w+\s*=", parts[-1]):
-        key, _, text = (piece.strip() for piece in parts.pop().partition("="))
-        if key in params:
-            raise InputError(f"{spec!r} sets {key} twice. Give it once.")
-        params = {key: parse_value(text)} | params
-    return ":".join(parts), params
-
-
-def parse_value(text: str) -> Any:
-    """A number, true, false or none if the text is one, and else the text."""
-    for number in (int, float):
-        try:
-            return number(text)
-        except ValueError:
-            continue
-    return _WORDS.get(text.lower(), text)
-
-
-def check_parameters(what: str, function: Any, params: Mapping[str, Any], skip: int = 0) -> None:
-    """Raise InputError unless ``function`` can be called with ``skip`` positional arguments and these."""
-    if not callable(function):
-        raise InputError(f"Cannot call {what}: it is a {type(function).__name__}. Name a function or class.")
-    try:
-        signature = inspect.signature(function)
-    except ValueError:  # some compiled callables do not tell
-        return
-    every = list(signature.parameters.values())
-    named = [p.name for p in every[skip:] if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
-    if not any(p.kind is p.VAR_KEYWORD for p in every):
-        for key in params:
-            if key not in named:
-                raise InputError(f"Unknown parameter {key!r} of {what}. {suggestion(key, named)}")
-    for key in named:
-        if key not in params and signature.parameters[key].default is inspect.Parameter.empty:
-            raise InputError(f"Missing parameter {key!r} of {what}. Add :{key}=VALUE to its name.")
-    try:
-        signature.bind(*[None] * skip, **params)
-    except TypeError as error:
-        raise InputError(f"Cannot call {what} ({error}). It must take {skip} positional first.") from error
-
-
-def _import_file(path: Path) -> ModuleType:
-    import cloudpickle
-
-    path = path.expanduser().resolve()
-    source = path.read_bytes()
-    name = "_interdiction_file_" + hashlib.sha256(bytes(path) + source).hexdigest()[:12]
-    if name not in sys.modules:
-        module = sys.modules[name] = ModuleType(name)
-        module.__file__ = str(path)
-        if str(path.parent) not in sys.path:
-            sys.path.append(str(path.parent))  # for the modules beside it
-        try:
-            exec(compile(source, path, "exec", dont_inherit=True), vars(module))
-        except BaseException:
-            del sys.modules[name]
-            raise
-        cloudpickle.register_pickle_by_value(module)  # no other process can import it by this name
-    return sys.modules[name]
+def _called_from_cell(frame: FrameType | None) -> bool:
+    """Whether its caller was typed into IPython, and is not in a module or script that IPython loaded."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return bool(shell and frame and frame.f_back and frame.f_back.f_globals is shell.user_global_ns)
 
 
 def snapshot() -> bytes:
@@ -248,7 +180,6 @@ def snapshot() -> bytes:
 
 def restore(registrations: bytes) -> None:
     """Take on another process's ``snapshot``. It is a pickle, so it must come from a trusted process."""
-    _process_config()[_CONFIG_KEY] = _Bequest()
     for kind, name, definition, pickled, problem in pickle.loads(registrations):
         entries = _REGISTRIES[kind]._entries
         old = entries.get(name)
@@ -256,18 +187,9 @@ def restore(registrations: bytes) -> None:
             entries[name] = _Entry(definition, None, pickled, problem)
 
 
-class _Bequest:
-    """Reaches a spawned child as the bytes of a snapshot, so an unrelated child imports nothing for it."""
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return bytes, (snapshot(),)
-
-
-def _process_config() -> dict[str, Any]:
-    """Multiprocessing hands this dict to every child, whoever starts it and by whatever method."""
-    return getattr(multiprocessing.current_process(), "_config", {})
-
-
 def _inherit() -> None:
-    if isinstance(registrations := _process_config().get(_CONFIG_KEY), bytes):
+    if registrations := inheritance.take():
         restore(registrations)
+
+
+inheritance.hand_down(snapshot)

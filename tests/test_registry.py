@@ -1,9 +1,11 @@
 import functools
 import multiprocessing
+import pickle
 import subprocess
 import sys
 import textwrap
 import threading
+from types import SimpleNamespace
 
 import pytest
 
@@ -195,3 +197,55 @@ def test_registrations_under_the_main_guard_reach_children_and_grandchildren(tmp
         """,
     )
     assert printed == ["ring-new"] * 2 * len(multiprocessing.get_all_start_methods())
+
+
+def test_a_child_gets_registrations_as_they_are_when_it_starts(tmp_path):
+    """The fork server is older than the registration, which is older than the values that it uses."""
+    printed = run_script(
+        tmp_path,
+        """
+        import multiprocessing
+
+        def child():
+            from interdiction_gym.registry import GENERATORS
+            print(GENERATORS.find("ring")[0](), flush=True)
+
+        def start(method, target):
+            process = multiprocessing.get_context(method).Process(target=target)
+            process.start()
+            process.join()
+
+        if __name__ == "__main__":
+            method = multiprocessing.get_all_start_methods()[-1]
+            start(method, int)
+            from interdiction_gym.registry import register_generator
+            register_generator("ring")(lambda: shared["word"] + suffix)
+            with multiprocessing.Manager() as manager:
+                shared = manager.dict(word="ring-")
+                for suffix in ("old", "new"):
+                    start(method, child)
+        """,
+    )
+    assert printed == ["ring-old", "ring-new"]
+
+
+def test_the_key_that_carries_registrations_still_cannot_be_pickled_at_will():
+    with pytest.raises(TypeError, match="security"):
+        pickle.dumps(multiprocessing.current_process().authkey)
+
+
+def test_an_edited_cell_replaces_only_what_a_cell_registered(things, monkeypatch):
+    cell, module = {"things": things}, {"things": things}
+    shell = SimpleNamespace(user_global_ns=cell)
+    monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: shell))
+    source = "@things.register({!r})\ndef ring(): return {}".format
+    for answer in (1, 2):
+        exec(source("ring", answer), cell)
+        assert things.find("ring")[0]() == answer
+    exec(source("imported", 1), module)
+    for name, namespace in [("ring", module), ("imported", module), ("imported", cell)]:
+        with pytest.raises(InputError, match="replace=True"):
+            exec(source(name, 3), namespace)
+    shell = None  # a script that merely imports IPython
+    with pytest.raises(InputError, match="replace=True"):
+        exec(source("ring", 3), cell)
