@@ -12,6 +12,7 @@ from dask_cluster import dask_cluster  # noqa: F401
 from interdiction_gym import registry
 from interdiction_gym.errors import InputError, WorkerError
 from interdiction_gym.parallel import cluster_pool
+from interdiction_gym.parallel.process_pool import ATTEMPTS
 from interdiction_gym.parallel.workers import Workers, usable_cores
 
 psutil = pytest.importorskip("psutil")
@@ -140,6 +141,67 @@ def test_a_task_that_always_kills_its_worker_is_given_up(pool):
     with pytest.raises(WorkerError, match="Task 0 lost its worker"):
         list(pool.map(lambda _: os.kill(os.getpid(), signal.SIGKILL), [0]))
     assert list(pool.map(abs, [-1])) == [(0, 1)]
+
+
+def test_a_death_does_not_restart_the_task_of_another_worker(tmp_path):
+    def wait_for(name):
+        for _ in range(3_000):
+            if (tmp_path / name).exists():
+                return
+            time.sleep(0.01)
+
+    def bystander():
+        (tmp_path / "started").touch(exist_ok=False)
+        wait_for("repeated")
+        return (tmp_path / "repeated").exists()
+
+    def victim():
+        wait_for("started")
+        if not (tmp_path / "killed").exists():
+            (tmp_path / "killed").touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        (tmp_path / "repeated").touch()
+        return True
+
+    with Workers(2).start() as pool:
+        assert dict(pool.map(lambda task: task(), [bystander, victim])) == {0: True, 1: True}
+
+
+def test_workers_that_died_while_idle_do_not_use_up_a_tasks_attempts(tmp_path):
+    def meet(_):
+        (tmp_path / str(os.getpid())).touch()
+        for _ in range(3_000):
+            if len(list(tmp_path.iterdir())) == ATTEMPTS:
+                break
+            time.sleep(0.01)
+        return os.getpid()
+
+    with Workers(ATTEMPTS).start() as pool:
+        pids = {pid for _, pid in pool.map(meet, range(ATTEMPTS))}
+        assert len(pids) == ATTEMPTS
+        for pid in pids:
+            os.kill(pid, signal.SIGKILL)
+        assert list(pool.map(abs, [-1])) == [(0, 1)]
+
+
+def test_an_exception_with_its_own_constructor_keeps_its_attributes(pool):
+    class CodedError(Exception):
+        def __init__(self, *, code):
+            super().__init__(f"code {code}")
+            self.code = code
+
+    def fail(code):
+        raise CodedError(code=code)
+
+    with pytest.raises(CodedError, match="code 7") as caught:
+        list(pool.map(fail, [7]))
+    assert caught.value.code == 7
+
+
+def test_what_a_task_prints_stays_out_of_standard_output(capfd):
+    with Workers(2).start() as pool:
+        list(pool.map(print, ["noise"]))
+    assert capfd.readouterr() == ("", "noise\n")
 
 
 def test_an_abandoned_map_does_not_hold_up_the_next():

@@ -1,4 +1,9 @@
-"""Worker processes on this machine. Unlike in the standard pools, one may die without harm to the others."""
+"""Worker processes on this machine. One may die without harm to the others.
+
+In loky, joblib and the standard pools, one death breaks the whole pool: every running task is lost, and
+none can be named as the cause. With loky and joblib, busy workers also outlive a killed parent, what a task
+prints lands in the caller's standard output, and a function's data are sent again with each task.
+"""
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -49,27 +54,21 @@ class ProcessPool:
                 worker.kill()
 
     def _run(self, job: Job, index: int, task: bytes) -> bytes:
-        for _ in range(ATTEMPTS):
+        for attempt in range(ATTEMPTS):
             with self._lock:
                 if job.token not in self._wanted:
                     raise CancelledError
-                worker = self._idle.pop() if self._idle else WorkerProcess()
+                # A retry gets a new process, since whatever killed one worker may have killed the idle too.
+                worker = self._idle.pop() if self._idle and attempt == 0 else WorkerProcess()
                 self._busy[worker] = job.token
-            outcome = worker.call(job, task)
+            worker.send(job, task)
+            outcome = worker.receive()
             with self._lock:
                 if self._busy.pop(worker, None) and outcome is not None:
                     self._idle.append(worker)
                     return outcome
             status = worker.close()
-            self._drop_dead()
         raise WorkerError(
             f"Task {index} lost its worker {ATTEMPTS} times, the last with exit status {status}. "
             "If memory ran out, lower --jobs. To see a crash in full, run with --jobs 1."
         )
-
-    def _drop_dead(self) -> None:
-        """Workers that died while idle must not use up a task's attempts."""
-        with self._lock:
-            for worker in [worker for worker in self._idle if not worker.alive]:
-                self._idle.remove(worker)
-                worker.close()

@@ -75,17 +75,11 @@ def _portable(error: BaseException) -> object:
     return WorkerError(f"{type(error).__name__}: {error}")
 
 
-class _Rebuilt:
+class _Rebuilt(NamedTuple):
     """Unpickles as an exception of the same type and message, without running its constructor."""
 
-    def __init__(self, error: BaseException, attributes: dict[str, Any]) -> None:
-        self._recipe = type(error), str(error), attributes
+    error: BaseException
+    attributes: dict[str, Any]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, self._recipe
-
-
-def _rebuild(kind: type[BaseException], message: str, attributes: dict[str, Any]) -> BaseException:
-    error = kind.__new__(kind, message)
-    vars(error).update(attributes)
-    return error
+        return type(self.error).__new__, (type(self.error), str(self.error)), self.attributes

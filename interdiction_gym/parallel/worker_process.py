@@ -46,15 +46,6 @@ class WorkerProcess:
         )
         self._token = ""
 
-    @property
-    def alive(self) -> bool:
-        return self._process.poll() is None
-
-    def call(self, job: Job, task: bytes) -> bytes | None:
-        """Wait for the task's outcome. None if the process has died."""
-        self.send(job, task)
-        return self.receive()
-
     def send(self, job: Job, task: bytes) -> None:
         requests = self._process.stdin
         assert requests
@@ -64,6 +55,7 @@ class WorkerProcess:
             self._token = job.token
 
     def receive(self) -> bytes | None:
+        """Wait for the task's outcome. None if the process has died."""
         assert self._process.stdout
         try:
             return pickle.load(self._process.stdout)
@@ -80,7 +72,7 @@ class WorkerProcess:
                 fcntl.fcntl(self._process.stdout, fcntl.F_SETPIPE_SZ, min(max(size, 2**16), 2**20))
 
     def kill(self) -> None:
-        """May be called from another thread, and ends a ``call`` at once."""
+        """May be called from another thread, and ends a ``receive`` at once."""
         self._process.kill()
 
     def close(self) -> int:
