@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from interdiction_gym import catalogue, extras
+from interdiction_gym.envs.ids import register_environments
 from interdiction_gym.errors import IllegalMoveError, InputError, InputWarning, SolverLimitError, WorkerError
 from interdiction_gym.registry import register_evader, register_generator, register_interdictor
 
@@ -94,3 +95,4 @@ def __dir__() -> list[str]:
 
 
 catalogue.declare_built_ins()
+register_environments()

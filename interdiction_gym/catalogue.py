@@ -1,4 +1,4 @@
-"""The built-in names and environment ids. What they stand for is imported at first use."""
+"""The built-in names. What they stand for is imported at first use."""
 
 from interdiction_gym.registry import EVADERS, GENERATORS, INTERDICTORS
 
@@ -33,15 +33,6 @@ _BUILT_IN = {
 
 
 def declare_built_ins() -> None:
-    import gymnasium
-    import pettingzoo
-
     for registry, paths in _BUILT_IN.items():
         for name, path in paths.items():
             registry.declare(name, f"interdiction_gym.{path}")
-    gymnasium.register(
-        "interdiction/Evader-v0",
-        entry_point="interdiction_gym.envs.evader_env:EvaderEnv",
-        vector_entry_point="interdiction_gym.envs.vector:EvaderVectorEnv",
-    )
-    pettingzoo.register("aec", "interdiction/Game-v0", entry_point="interdiction_gym.envs.game_env:GameEnv")

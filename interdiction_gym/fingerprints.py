@@ -1,42 +1,146 @@
-"""Telling a definition that was run again from another one under the same name."""
+"""Digests of users' code, which depend on no module name, line number, comment, address or process."""
 
+import ast
 import contextlib
 import functools
+import hashlib
 import inspect
-from types import CodeType
+import sys
+import sysconfig
+from pathlib import Path
+from types import CodeType, ModuleType
 from typing import Any
 
+import numpy as np
+
 _PLAIN = (bool, int, float, complex, str, bytes, type(None))
-_DEPTH = 8  # functions and objects may refer to themselves
+_DEPTH = 12
+_LIBRARIES = (*map(sysconfig.get_path, ("stdlib", "purelib", "platlib")), str(Path(__file__).parent))
 
 
-def fingerprint(value: Any, depth: int = _DEPTH) -> str:
-    """Text that depends on code and constants, but not on the module, line, address or process."""
-    if isinstance(value, _PLAIN):
-        return repr(value)
-    parts = [fingerprint(part, depth - 1) for part in _parts(value)] if depth else []
-    return f"{type(value).__name__}({', '.join(sorted(parts) if isinstance(value, frozenset) else parts)})"
+def fingerprint(value: Any) -> str:
+    """Of one definition's code and constants, to tell it from another under the same name."""
+    return _Digester(thorough=False).digest(value, with_data=False)
 
 
-def _parts(value: Any) -> list[Any]:
-    """Mutable containers are left out, since they may be counters or caches."""
-    if isinstance(value, tuple | frozenset):
-        return list(value)
-    if isinstance(value, CodeType):
-        return [value.co_code, *value.co_names, *value.co_consts]
-    if isinstance(value, functools.partial):
-        return [value.func, *value.args, *value.keywords.items()]
-    if inspect.isfunction(value):
-        parts: list[Any] = [value.__name__, value.__code__, value.__defaults__]
-        parts += (value.__kwdefaults__ or {}).items()
-        for cell in value.__closure__ or ():
-            with contextlib.suppress(ValueError):  # a cell that is not yet filled
-                if isinstance(cell.cell_contents, _PLAIN) or inspect.isfunction(cell.cell_contents):
-                    parts.append(cell.cell_contents)
-        return parts
-    own = [
-        member
-        for name, member in getattr(value, "__dict__", {}).items()
-        if inspect.isfunction(member) or (isinstance(member, _PLAIN) and not name.startswith("_"))
+def code_digest(value: Any) -> str:
+    """Also of an object's data, and of the globals that the code names, to notice an edit on resuming."""
+    return _Digester(thorough=True).digest(value, with_data=True)
+
+
+class _Digester:
+    """Mutable values that code only refers to may be caches, so they count without their data."""
+
+    def __init__(self, thorough: bool) -> None:
+        self._thorough, self._open = thorough, list[int]()
+
+    def digest(self, value: Any, with_data: bool) -> str:
+        if isinstance(value, _PLAIN):
+            return repr(value)
+        if id(value) in self._open or len(self._open) > _DEPTH:  # values may refer to themselves
+            return ""
+        with_data &= not (inspect.isfunction(value) or inspect.isclass(value))
+        parts = self._parts(value, with_data)
+        self._open.append(id(value))
+        texts = [self.digest(part, with_data) for part in parts]
+        self._open.pop()
+        return hashlib.sha256(
+            repr(sorted(texts) if isinstance(value, set | frozenset) else texts).encode()
+        ).hexdigest()
+
+    def _parts(self, value: Any, with_data: bool) -> list[Any]:
+        if isinstance(value, tuple | frozenset) or (with_data and isinstance(value, list | set | dict)):
+            return list(value.items() if isinstance(value, dict) else value)
+        if isinstance(value, np.generic) or (with_data and isinstance(value, np.ndarray)):
+            return [value.tolist() if value.dtype == object else value.tobytes()]
+        if isinstance(value, CodeType):
+            return [value.co_code, value.co_names, value.co_consts]
+        if isinstance(value, functools.partial):
+            return [value.func, *value.args, *value.keywords.items()]
+        if inspect.ismethod(value):
+            return [value.__func__, value.__self__]
+        if isinstance(value, ModuleType) or (
+            self._open and _is_library(value) and hasattr(value, "__name__")
+        ):
+            return [value.__name__]
+        if inspect.isfunction(value):
+            return _function_parts(value) + (
+                _globals_of(value) if self._thorough and not _is_library(value) else []
+            )
+        if inspect.isclass(value):
+            members = {
+                name: getattr(each, "__func__", getattr(each, "fget", each))
+                for name, each in vars(value).items()
+            }
+            return [
+                value.__name__,
+                value.__bases__,
+                *(each for name, each in members.items() if callable(each) or name[:2] != "__"),
+            ]
+        if with_data and hasattr(value, "state_dict"):  # a torch module
+            return [type(value), *(each.detach().cpu().numpy() for each in value.state_dict().values())]
+        attributes = getattr(value, "__dict__", {}) if with_data or not self._open else {}
+        return [type(value), *(() if self._open and _is_library(value) else attributes.items())]
+
+
+def _is_library(value: Any) -> bool:
+    module = (
+        value if isinstance(value, ModuleType) else sys.modules.get(getattr(value, "__module__", None) or "")
+    )
+    if module is None or module.__name__ == "__main__":
+        return False
+    return (getattr(module, "__file__", None) or _LIBRARIES[0]).startswith(_LIBRARIES)
+
+
+def _names(code: CodeType) -> list[str]:
+    return [
+        *code.co_names,
+        *(name for each in code.co_consts if isinstance(each, CodeType) for name in _names(each)),
     ]
-    return [getattr(value, "__name__", ""), *own]
+
+
+def _function_parts(function: Any) -> list[Any]:
+    parts = [
+        function.__name__,
+        function.__code__,
+        function.__defaults__,
+        *(function.__kwdefaults__ or {}).items(),
+    ]
+    for cell in function.__closure__ or ():
+        with contextlib.suppress(ValueError):  # a cell that is not yet filled
+            parts.append(cell.cell_contents)
+    return parts
+
+
+def _globals_of(function: Any) -> list[Any]:
+    """Those that it names, in the user's other modules too, with the statements that first set them."""
+    names, own = _names(function.__code__), function.__globals__
+    modules = [
+        own[name] for name in names if isinstance(own.get(name), ModuleType) and not _is_library(own[name])
+    ]
+    found = []
+    for scope in (own, *map(vars, modules)):
+        statements, counters = _assignments(scope.get("__file__") or "")
+        found += [
+            (scope[name] if name not in counters else None, statements.get(name))
+            for name in names
+            if name in scope
+        ]
+    return found
+
+
+def _assignments(file: str) -> tuple[dict[str, str], set[str]]:
+    """A module's top-level assignments by name, and the names that its functions assign to."""
+    try:
+        tree = ast.parse(Path(file).read_bytes())
+    except (OSError, SyntaxError):
+        return {}, set()
+    statements: dict[str, str] = {}
+    for statement in tree.body:
+        for target in getattr(statement, "targets", [getattr(statement, "target", None)]):
+            for node in ast.walk(target) if target else ():
+                if isinstance(node, ast.Name):
+                    statements[node.id] = statements.get(node.id, "") + ast.unparse(statement)
+    return statements, {
+        name for node in ast.walk(tree) if isinstance(node, ast.Global) for name in node.names
+    }

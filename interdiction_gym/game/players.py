@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from interdiction_gym.catalogue import RUN_LOADER
-from interdiction_gym.code_digests import code_digest
 from interdiction_gym.errors import InputError, InputWarning
+from interdiction_gym.fingerprints import code_digest
 from interdiction_gym.game.views import Position, Turn
 from interdiction_gym.registry import EVADERS, INTERDICTORS, Registry, check_parameters, split_spec
 

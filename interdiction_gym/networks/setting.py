@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from interdiction_gym import seeds
-from interdiction_gym.code_digests import code_digest
 from interdiction_gym.errors import InputError, plain_interrupts
+from interdiction_gym.fingerprints import code_digest
 from interdiction_gym.networks.endpoints import EndpointPool, draw_endpoints
 from interdiction_gym.networks.ends import prepare
 from interdiction_gym.networks.fields import SettingFields

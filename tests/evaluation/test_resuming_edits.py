@@ -13,12 +13,17 @@ import networkx as nx
 import beside
 
 RANK = 1
+COUNTS = [3]
+calls, cache = 0, {}
 
 def chosen(paths):
+    global calls
+    calls += 1
+    cache[calls] = paths
     return paths[:RANK][-1]
 
 def evader(turn):
-    return chosen(turn.cheapest_paths(3))
+    return chosen(turn.cheapest_paths(COUNTS[0]))
 
 class Blocker:
     def __call__(self, position):
@@ -58,6 +63,7 @@ def files(interdict, monkeypatch):
     [
         (("mine.py", "RANK = 1", "RANK = 2"), "evader mine.py:evader"),
         (("mine.py", "[-1]", "[0]"), "evader mine.py:evader"),
+        (("mine.py", "[3]", "[4]"), "evader mine.py:evader"),
         (("beside.py", "1", "0"), "interdictor mine.py:Blocker"),
         (("mine.py", "(1, 9)", "(1, 8)"), "generator"),
         (("mine.py", "RANK = 1", "# A remark.\nRANK = 1\n\ndef unused(): pass"), None),

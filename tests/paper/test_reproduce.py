@@ -13,7 +13,8 @@ from typer.testing import CliRunner
 
 import interdiction_gym as ig
 from interdiction_gym.cli import reproduce as command
-from interdiction_gym.game.rules import TIE_RULES, Rules
+from interdiction_gym.cli.groups import with_groups
+from interdiction_gym.game.rules import TIE_RULES, Rules, SolverOptions
 from interdiction_gym.paper import experiment, plot, reproduce, study
 from interdiction_gym.paper.experiment import Experiment
 from interdiction_gym.paper.layout import text_tables
@@ -40,7 +41,7 @@ def interdict_reproduce(tmp_path, monkeypatch):
     monkeypatch.setattr(study, "_QUICK", (1, 2))
     monkeypatch.setattr(plot, "png", lambda result: b"")
     app = typer.Typer()
-    app.command()(command.reproduce)
+    app.command()(with_groups(command.reproduce))
     return lambda *flags: CliRunner().invoke(app, ["--quick", "--jobs", "1", *flags], catch_exceptions=False)
 
 
@@ -53,7 +54,7 @@ def test_the_printed_figures_are_complete_and_add_up():
 
 @pytest.mark.parametrize("tie_rule", TIE_RULES)
 def test_shared_games_count_as_separate_plays_at_each_horizon_would(tie_rule):
-    task = Experiment("ba", 5, 0, ("noisy", "perfect"), 30, 0, Rules(tie_rule))
+    task = Experiment("ba", 5, 0, ("noisy", "perfect"), 30, 0, Rules(tie_rule), SolverOptions())
     expected = Counter()
     for noisy in task.instances():
         for feedback, observed in (("noisy", noisy.observed_cost), ("perfect", None)):
@@ -74,11 +75,11 @@ def test_algorithm_1_is_timed_with_an_empty_cache(monkeypatch):
 
     def spy(game, evader):
         if evader is experiment.Algorithm1:
-            cached.append(len(game._responses))
+            cached.append(len(game._most_vital))
         return play_game(game, evader)
 
     monkeypatch.setattr(experiment, "play_game", spy)
-    experiment.run(Experiment("layered", 3, 0, ("noisy", "perfect"), 3, 0, Rules()))
+    experiment.run(Experiment("layered", 3, 0, ("noisy", "perfect"), 3, 0, Rules(), SolverOptions()))
     assert set(cached) == {0}
 
 

@@ -8,8 +8,9 @@ import networkx as nx
 import pytest
 
 import interdiction_gym as ig
-from interdiction_gym.game.game import Game, revealing
+from interdiction_gym.game.game import Game
 from interdiction_gym.game.rules import Rules
+from interdiction_gym.game.state import bit_set
 from interdiction_gym.networks.generators.three_sat import read_formula, reduction
 
 FIGURE_3 = [[1, 2, 3], [-1, -2, 3], [-1, 2, -3]]
@@ -102,7 +103,7 @@ def test_brute_force_agrees_and_finds_the_interdictor_no_choice(formula):
 
     def open_paths(known, limit):
         (blocked,) = most_vital_sets(arcs, known, instance.budget)
-        assert blocked == Game(instance, Rules("semi-oracle")).respond(revealing(0, known)).blocked
+        assert blocked == Game(instance, Rules("semi-oracle")).most_vital(bit_set(known))
         assert all(arcs[index]["cost"] == 0 for index in blocked)
         return list(paths_within({i: arc for i, arc in arcs.items() if i not in blocked}, limit))
 

@@ -11,8 +11,9 @@ from enumeration import BruteForce, small_games
 from hypothesis import given
 
 import interdiction_gym as ig
-from interdiction_gym.game.game import Game, revealing
+from interdiction_gym.game.game import Game
 from interdiction_gym.game.rules import TIE_RULES, Rules
+from interdiction_gym.game.state import bit_set
 from interdiction_gym.networks.instance_file import instance_from_dict
 
 
@@ -156,7 +157,7 @@ def consistency(tie_rule):
     for seed in range(9):
         instance, collections = optimal_blocks(seed)
         game = Game(instance, Rules(tie_rule))
-        choices = {(sets, game.respond(revealing(0, known)).blocked) for known, sets in collections.items()}
+        choices = {(sets, game.most_vital(bit_set(known))) for known, sets in collections.items()}
         for wide, choice in choices:
             assert choice in wide
             kept.update(

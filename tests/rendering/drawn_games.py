@@ -26,9 +26,9 @@ def generated(generator, **settings):
 
 
 def new_match(instance):
-    return Match(Game(instance, Rules()))
+    return Match(Game(instance, Rules()), "greedy")
 
 
 def play_round(match):
-    match.block_greedily()
-    match.walk(match.shortest)
+    match.interdict()
+    match.walk(match.response.path)

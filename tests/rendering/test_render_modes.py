@@ -29,7 +29,7 @@ def test_text_follows_a_game_from_before_its_start_to_its_end():
     assert "Before round 1: loss so far 0" in renderer.render(match.episode())
     play_round(match)
     match.block([0, 2])
-    assert renderer.render(match.episode(), match.blocked, np.array([6])).splitlines() == [
+    assert renderer.render(match.episode(), match.response.blocked, np.array([6])).splitlines() == [
         "example1: from 1 to 4, budget 2",
         "Round 2 of 2: in progress, loss so far 3",
         "  known     3 of 8 arcs",
@@ -39,7 +39,7 @@ def test_text_follows_a_game_from_before_its_start_to_its_end():
         "  last path 1 -> 2 -> 3 -> 4",
         "  costs     3",
     ]
-    match.walk([6, 7])
+    match.walk((6, 7))
     assert "Round 2 of 2: cost 10, loss so far 13" in renderer.render(match.episode())
 
 
