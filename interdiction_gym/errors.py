@@ -1,10 +1,14 @@
 """What the package raises and warns of. Every message names a cause and a remedy."""
 
 import difflib
+import functools
 import numbers
 import sys
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable
+from typing import ParamSpec, TypeVar
+
+Parameters = ParamSpec("Parameters")
+Result = TypeVar("Result")
 
 
 class InputError(ValueError):
@@ -31,19 +35,39 @@ class InputWarning(UserWarning):
     """The input was usable, but was read in a way that its owner should know of."""
 
 
-@contextmanager
-def plain_interrupts() -> Iterator[None]:
-    """Ctrl-C that lands inside numba or a native import arrives wrapped in another error. Unwrap it."""
-    earlier = sys.exception()  # the caller may be handling an interrupt of her own
-    try:
-        yield
-    except Exception as error:
-        link: BaseException | None = error
-        while link is not None and link is not earlier:
-            if isinstance(link, KeyboardInterrupt):
-                raise KeyboardInterrupt from None
-            link = link.__context__
-        raise
+class plain_interrupts:
+    """Ctrl-C that lands inside numba or a native import arrives wrapped in another error. Unwrap it.
+
+    A context manager and a decorator. ``contextlib`` would make both, at ten times the cost for each call.
+    """
+
+    def __enter__(self) -> None:
+        self._earlier = sys.exception()
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, Exception):
+            _raise_wrapped_interrupt(error, self._earlier)
+
+    def __call__(self, function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
+        @functools.wraps(function)
+        def guarded(*arguments: Parameters.args, **keywords: Parameters.kwargs) -> Result:
+            earlier = sys.exception()
+            try:
+                return function(*arguments, **keywords)
+            except Exception as error:
+                _raise_wrapped_interrupt(error, earlier)
+                raise
+
+        return guarded
+
+
+def _raise_wrapped_interrupt(error: BaseException, earlier: BaseException | None) -> None:
+    """Look no further back than ``earlier``: the caller may be handling an interrupt of her own."""
+    link: BaseException | None = error
+    while link is not None and link is not earlier:
+        if isinstance(link, KeyboardInterrupt):
+            raise KeyboardInterrupt from None
+        link = link.__context__
 
 
 def suggestion(name: object, choices: Iterable[object]) -> str:
