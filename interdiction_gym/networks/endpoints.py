@@ -8,7 +8,8 @@ import numpy as np
 from interdiction_gym.networks.instance import SeparableError
 from interdiction_gym.networks.network import Network
 from interdiction_gym.networks.ticks import Unit
-from interdiction_gym.solvers.graph import INFINITE, Ints, build_graph, distances_from
+from interdiction_gym.solvers.compiling import kernel
+from interdiction_gym.solvers.graph import INFINITE, Flags, Ints, build_graph, distances_from
 
 _SMALL = 100  # up to this many nodes, Floyd-Warshall is quicker than a search from each
 _FEW_SOURCES = 8  # stand for all nodes in a larger graph that is used once
@@ -81,32 +82,65 @@ def _pairs(network: Network, sample: Ints, source: int | None, target: int | Non
     """
     nodes = len(network.nodes)
     ticks = Unit.of(network.cost).ticks(network.cost)
-    sources, targets = sample[:, None], np.arange(nodes)[None, :]
-    distance = _distances(network, network.tail, network.head, ticks, sample)
-    diameter = distance.max(initial=0, where=distance < INFINITE)
+    starts, distance = sample, _distances(network, network.tail, network.head, ticks, sample)
+    diameter = _longest(distance)
     if source is not None:
-        sources = np.array([[source]])
-        distance = _distances(network, network.tail, network.head, ticks, sources[0])
+        starts = np.array([source])
+        distance = _distances(network, network.tail, network.head, ticks, starts)
     elif target is not None:
-        sources, targets = targets, np.array([[target]])
-        distance = _distances(network, network.head, network.tail, ticks, targets[0])
-    connected = (distance < INFINITE) & (sources != targets)
-    distance = distance[connected]
-    return (sources * nodes + targets)[connected], abs(2 * distance - distance.max(initial=diameter))
+        starts = np.array([target])
+        distance = _distances(network, network.head, network.tail, ticks, starts)
+    pairs, gap = _gaps(distance, starts, max(diameter, _longest(distance)))
+    if source is None and target is not None:  # these were found backwards
+        pairs = pairs % nodes * nodes + target
+    return pairs, gap
+
+
+@kernel
+def _longest(distance: Ints) -> int:
+    longest = 0
+    for length in distance.ravel():
+        longest = max(longest, length if length < INFINITE else 0)
+    return longest
+
+
+@kernel
+def _gaps(distance: Ints, starts: Ints, diameter: int) -> tuple[Ints, Ints]:
+    nodes, count = distance.shape[1], 0
+    pairs, gap = np.empty(distance.size, np.int64), np.empty(distance.size, np.int64)
+    for row, start in enumerate(starts):
+        for node in range(nodes):
+            if distance[row, node] < INFINITE and node != start:
+                pairs[count], gap[count] = start * nodes + node, abs(2 * distance[row, node] - diameter)
+                count += 1
+    return pairs[:count], gap[:count]
+
+
+@kernel
+def _floyd_warshall(tail: Ints, head: Ints, ticks: Ints, zones: Flags) -> Ints:
+    """[n, n] in floats, whose minimum has vector instructions. Sums of ``_SMALL`` costs are exact in them."""
+    nodes = len(zones)
+    distance, onward = np.full((nodes, nodes), float(INFINITE)), np.empty(nodes)
+    for arc in range(len(tail)):
+        distance[tail[arc], head[arc]] = min(distance[tail[arc], head[arc]], ticks[arc])
+    for via in range(nodes):
+        distance[via, via] = 0
+        if not zones[via]:
+            for node in range(nodes):
+                onward[node] = distance[via, node]
+            for start in range(nodes):
+                row, so_far = distance[start], distance[start, via]
+                for node in range(nodes):
+                    row[node] = min(row[node], so_far + onward[node])
+    return distance.astype(np.int64)
 
 
 def _distances(network: Network, tail: Ints, head: Ints, ticks: Ints, sources: Ints) -> Ints:
     """[sources, n] over paths that cross no zone; INFINITE where there is none."""
     nodes = len(network.nodes)
-    zones = np.zeros(nodes, bool) if network.zones is None else network.zones
+    zones = np.zeros(nodes, bool) if network.zones is None else network.zones.astype(bool)
     if nodes <= _SMALL and len(sources) > 1:
-        far = INFINITE // 2
-        distance = np.full((nodes, nodes), far)
-        np.minimum.at(distance.ravel(), tail * nodes + head, ticks)
-        for via in np.flatnonzero(~zones).tolist():
-            np.minimum(distance, distance[:, via, None] + distance[via], out=distance)
-        np.fill_diagonal(distance, 0)
-        return np.where(distance < far, distance, INFINITE)[sources]
+        return _floyd_warshall(tail.copy(), head.copy(), ticks, zones)[sources]
     # A zone's arcs leave from a copy of it, which no arc enters.
     exit_of = np.where(zones, nodes + np.cumsum(zones) - 1, np.arange(nodes))
     graph = build_graph(nodes + int(zones.sum()), exit_of[tail], head.copy(), ticks, 0, 0)

@@ -1,14 +1,14 @@
 """Fitting a network to its endpoints: zones, and protected arcs near the ends."""
 
+import copy
 from collections.abc import Hashable
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from interdiction_gym.networks.fields import SettingFields
 from interdiction_gym.networks.instance import find_endpoints, usable_arcs
-from interdiction_gym.networks.network import Network
+from interdiction_gym.networks.network import Network, freeze_arrays
 from interdiction_gym.settings import check_setting
 
 
@@ -21,7 +21,7 @@ def prepare(network: Network, source: Hashable, target: Hashable, protect_ends: 
     check_setting(SettingFields, "protect_ends", protect_ends)
     start, goal = find_endpoints(network, source, target)
     source, target = network.nodes[start], network.nodes[goal]
-    if not (usable := usable_arcs(network, start, goal)).all():
+    if network.zones is not None and not (usable := usable_arcs(network, start, goal)).all():
         network = network.with_arcs(usable)
     protected = network.protected
     if protect_ends:
@@ -30,7 +30,10 @@ def prepare(network: Network, source: Hashable, target: Hashable, protect_ends: 
         protected |= _near(goal, head, tail, nodes, protect_ends)
     elif (network.source, network.target) == (source, target):
         return network
-    return replace(network, protected=protected, source=source, target=target)
+    prepared = copy.copy(network)  # ``replace`` would check every arc again
+    freeze_arrays([protected])
+    vars(prepared).update(protected=protected, source=source, target=target)
+    return prepared
 
 
 def _near(

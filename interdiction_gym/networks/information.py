@@ -3,10 +3,24 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.solvers.graph import INFINITE, Graph
-from interdiction_gym.solvers.paths import shortest_path
+from interdiction_gym.solvers.compiling import as_int, kernel
+from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, new_labels, search, trace
 
 PATHS = 5
+
+
+@kernel
+def _on_penalised_paths(graph: Graph, penalised: Flags, penalty: int) -> Flags:
+    """[m] the arcs of the shortest path under each row of penalties. ``graph.cost`` is overwritten."""
+    cost, labels = graph.cost.copy(), new_labels(graph)
+    closed, found = np.zeros(len(cost), np.bool_), np.zeros(len(cost), np.bool_)
+    for row in range(len(penalised)):
+        for arc in range(len(cost)):
+            graph.cost[arc] = cost[arc] + penalty * penalised[row, arc]
+        search(graph, closed, graph.source, as_int(INFINITE), labels)
+        for arc in labels.hops[: trace(graph, labels, graph.source, labels.hops, as_int(0))]:
+            found[arc] = True
+    return found
 
 
 def draw_known(graph: Graph, rng: np.random.Generator) -> tuple[int, ...]:
@@ -15,16 +29,14 @@ def draw_known(graph: Graph, rng: np.random.Generator) -> tuple[int, ...]:
     The paper's M = 10^4 exceeds the cost of any of its paths. This M does so at any scale of costs.
     The target must be reachable.
     """
-    nodes, arcs = len(graph.from_source), len(graph.tail)
+    nodes, largest = len(graph.from_source), int(graph.cost.max())
     # On a large network the last digits go, so that a path with M on every arc still fits in int64.
-    cost = graph.cost // (2 * nodes**2 * int(graph.cost.max()) // INFINITE + 1)
-    penalty = (nodes - 1) * int(cost.max()) + 1
-    unguided = graph._replace(from_source=np.zeros(nodes, np.int64))
-    known: set[int] = set()
-    for penalised in rng.random((PATHS, arcs)) < 0.5:
-        modified = unguided._replace(cost=cost + penalty * penalised)
-        known.update(shortest_path(modified, np.empty(0, np.int64))[1].tolist())
-    return tuple(sorted(known))
+    divisor = 2 * nodes**2 * largest // INFINITE + 1
+    # Penalties only lengthen paths, so the distances still guide the search, unless costs were divided.
+    guide = graph.from_source if divisor == 1 else np.zeros(nodes, np.int64)
+    divided = graph._replace(cost=graph.cost // divisor, from_source=guide)
+    penalised, penalty = rng.random((PATHS, len(graph.tail))) < 0.5, (nodes - 1) * (largest // divisor) + 1
+    return tuple(_on_penalised_paths(divided, penalised, penalty).nonzero()[0].tolist())
 
 
 def draw_observed(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
@@ -51,7 +52,7 @@ class Instance:
             check_setting(SettingFields, name, getattr(self, name))
         source, target = find_endpoints(self.network, self.source, self.target)
         network, known, observed = self.network, self._known_flags(), self._observed()
-        if not (usable := usable_arcs(network, source, target)).all():
+        if network.zones is not None and not (usable := usable_arcs(network, source, target)).all():
             network, known = network.with_arcs(usable), known[usable]
             observed = None if observed is None else observed[usable]
         unit = Unit.of(network.cost)
@@ -71,6 +72,18 @@ class Instance:
         )
         self._check_connected()
         self._freeze()
+
+    def with_information(
+        self, known: tuple[int, ...], observed_cost: NDArray[np.float64] | None, name: str
+    ) -> Instance:
+        """A copy that shares the graph, which is not checked again. ``known`` must be ascending arc ids."""
+        other, ticks = copy.copy(self), self.graph.cost
+        if observed_cost is not None:
+            self.network.check_costs(observed_cost, "observed_cost")
+            ticks = Unit.of(observed_cost).ticks(observed_cost)
+            freeze_arrays([observed_cost, ticks])
+        vars(other).update(known=known, observed_cost=observed_cost, observed_ticks=ticks, name=name)
+        return other
 
     def _known_flags(self) -> NDArray[np.bool_]:
         if self.known is None and self.network.known is not None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import hashlib
 import json
 import os
@@ -90,7 +89,7 @@ class Setting(SettingFields):
         network = bare.network
         known = draw_known(writable(bare.graph), rng) if network.known is None else bare.known
         observed = draw_observed(network.cost, known, self.noise, rng)
-        return dataclasses.replace(bare, known=known, observed_cost=observed, name=name)
+        return bare.with_information(known, observed, name)
 
     def instance(self, purpose: str, seed: int, index: int) -> Instance:
         """The instance at this place in a stream of ``seeds``, whichever others are drawn."""
