@@ -1,9 +1,13 @@
 """The evader's move as a choice among a few slots, for environments and policies."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from interdiction_gym.encoding.interface import Interface
-from interdiction_gym.game.game import Route
 from interdiction_gym.game.opponents import OpponentModel
+from interdiction_gym.game.routes import PackedRoutes, Route, pack
 from interdiction_gym.game.state import Arcs, GameState
+from interdiction_gym.game.views import Turn
 
 
 class Decision:
@@ -19,38 +23,59 @@ class Decision:
         self.rounds_left = game.horizon - state.round
         self.walked: Arcs = ()
         if interface.action_mode == "path":
-            self._unseen = game.candidates(state, blocked, interface.candidates, interface.candidate_rule)
+            self._show(game.packed_candidates(state, blocked, interface.candidates, interface.candidate_rule))
         else:
-            self._unseen = game.continuations(blocked, ()) or [Route(game.cutoff, ())]
-        self.shortest = self._unseen[0]
+            self._show_continuations()
+        self.shortest = self.unseen[0]
+
+    @classmethod
+    def at(cls, turn: Turn, interface: Interface) -> "Decision":
+        """How every environment, and every player who was trained in one, meets a turn."""
+        return cls(turn.opponent_model(interface.model), interface, turn.state, turn.blocked)
+
+    def _show(self, routes: PackedRoutes) -> None:
+        self.unseen = routes  # this page and the later ones
+        self.slots = min(len(routes), self.interface.candidates)  # in use
+
+    def _show_continuations(self) -> None:
+        self._show(PackedRoutes(pack(self.game.continuations(self.blocked, self.walked)), self.game.cutoff))
 
     @property
     def routes(self) -> list[Route]:
-        return self._unseen[: self.interface.candidates]
+        return [self.unseen[slot] for slot in range(self.slots)]
+
+    @property
+    def paths(self) -> list[Arcs]:
+        return self.unseen.paths[: self.slots]
 
     @property
     def has_more(self) -> bool:
         """Whether the last slot turns the page. Its route is then the best of those on later pages."""
-        return len(self._unseen) > self.interface.candidates
+        return len(self.unseen) > self.slots
+
+    def mask(self) -> NDArray[np.int8]:
+        mask = np.zeros(self.interface.candidates, np.int8)
+        mask[: self.slots] = 1
+        return mask
 
     def choose(self, slot: int) -> Arcs | None:
         """The finished path, or None if there is more to choose."""
-        path = self._unseen[slot].path
-        if self.has_more and slot == self.interface.candidates - 1:
-            self._unseen = self._unseen[slot:]
+        if slot == self.slots - 1 and self.has_more:
+            self._show(self.unseen.starting_at(slot))
             return None
+        path = self.unseen[slot].path
         if self.interface.action_mode == "path" or len(path) <= len(self.walked) + 1:
             return path
         self.walked = path[: len(self.walked) + 1]
-        self._unseen = self.game.continuations(self.blocked, self.walked)
+        self._show_continuations()
         return None
 
     def slot_towards(self, path: Arcs) -> int:
         """The slot that follows this path. If none does, the cheapest that differs from it in fewest arcs."""
         step = len(self.walked)
         if self.interface.action_mode == "arc" and path[:step] == self.walked:
-            for slot, route in enumerate(self._unseen):
-                if route.path[step : step + 1] == path[step : step + 1]:
+            for slot, offered in enumerate(self.unseen.paths):
+                if offered[step : step + 1] == path[step : step + 1]:
                     return min(slot, self.interface.candidates - 1)
-        differences = [len(set(route.path) ^ set(path)) for route in self.routes]
+        differences = [len(set(offered) ^ set(path)) for offered in self.paths]
         return differences.index(min(differences))

@@ -12,11 +12,20 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.solvers.compiling import as_bool, as_int, inner_kernel, kernel, with_fixed_types
+from interdiction_gym.encoding.fixed_facts import FixedFacts
+from interdiction_gym.game.routes import LARGEST_PACKED_COST
+from interdiction_gym.solvers.compiling import (
+    as_bool,
+    as_int,
+    inlined_kernel,
+    inner_kernel,
+    kernel,
+    with_fixed_types,
+)
 from interdiction_gym.solvers.cuts import send_unit
 from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, Labels, new_labels, search, subgraph
-from interdiction_gym.solvers.paths import closing, routes_to_target
-from interdiction_gym.solvers.problem import bit_flags, members
+from interdiction_gym.solvers.paths import closing
+from interdiction_gym.solvers.problem import SCRAMBLED, SEMI_ORACLE, bit_flags, members
 
 Floats = NDArray[np.float32]
 
@@ -31,6 +40,10 @@ CANDIDATE_COLUMNS = (
 LOOK_AHEAD_COLUMNS = (
     "next_cost", "two_round_gain", "next_new_arcs", "next_repeats", "next_cut_off", "blocks_kept",
     "blocks_new", "next_known_cost", "next_has_known", "next_detour", "next_second_detour",
+)  # fmt: skip
+STATE_COLUMNS = (
+    "rounds_left", "inverse_rounds_left", "budget", "shortest", "rise", "spare_budget", "cuttable",
+    "known_cost", "has_known", "walked", "noisy", "semi_oracle", "scrambled",
 )  # fmt: skip
 ON_PATH, BLOCKED_NEXT, ON_NEXT_PATH = 1, 2, 4  # bits of ``uses``
 LIMIT = 8.0  # every feature lies within plus or minus this
@@ -48,17 +61,21 @@ def column_indices(names: tuple[str, ...]) -> Any:
 
 
 ARC, SLOT = column_indices(ARC_COLUMNS), column_indices(CANDIDATE_COLUMNS + LOOK_AHEAD_COLUMNS)
+STATE = column_indices(STATE_COLUMNS)
 
 
-class FixedFacts(NamedTuple):
-    """What stays fixed during a game."""
+class Moment(NamedTuple):
+    """What changes from one observation to the next."""
 
-    graph: Graph
-    protected: Flags  # [m]
-    to_target: Ints  # [n] with every arc open
-    by_relevance: Ints  # arcs to fill the focus with
-    budget: int
-    scale: float  # ticks
+    known: bytes  # a bit string
+    exposed: bytes  # likewise: he would learn them
+    rounds_left: int
+    shortest: int  # this round's shortest path, as a packed cost
+    now: Ints  # packed: the blocked arcs, and those that she has walked in this round
+    routes: Ints  # packed: the candidates, and perhaps later pages
+    candidates: int
+    cheapest_first: bool  # no open path that is left out is cheaper than a candidate
+    responses: Ints  # packed: with look-ahead his next blocks after each candidate, and then her replies
 
 
 class Lists(NamedTuple):
@@ -69,6 +86,7 @@ class Lists(NamedTuple):
     candidates: int
     costs: Floats  # [1 or 2, candidates] scaled, less the shortest path's: this round, and the next
     shortest: int  # ticks
+    cheapest_first: bool
 
 
 class _Focus(NamedTuple):
@@ -97,9 +115,39 @@ def _of_slot(lists: Lists, group: int, slot: int) -> Ints:
     return _listed(lists, _FIRST_PATH + group * lists.candidates + slot)
 
 
-@inner_kernel
+@inlined_kernel
 def _bounded(value: float) -> float:
     return min(max(value, -LIMIT), LIMIT)
+
+
+@inlined_kernel
+def _ticks(fixed: FixedFacts, packed_cost: int) -> float:
+    return fixed.cutoff if packed_cost == LARGEST_PACKED_COST else float(packed_cost)
+
+
+@kernel
+def _unpack(fixed: FixedFacts, moment: Moment) -> Lists:
+    slots, responses = moment.candidates, 2 * moment.candidates if len(moment.responses) else 0
+    arcs = np.empty(len(moment.now) + len(moment.routes) + len(moment.responses), np.int64)
+    start = np.zeros(_FIRST_PATH + slots + responses + 1, np.int64)
+    costs, index = np.empty((2 if responses else 1, slots), np.float32), 0
+    for packed, count in (
+        (moment.now, as_int(_FIRST_PATH)),
+        (moment.routes, slots),
+        (moment.responses, responses),
+    ):
+        at = 0
+        for _ in range(count):
+            cost, hops = packed[at], packed[at + 1]
+            for step in range(hops):
+                arcs[start[index] + step] = packed[at + 2 + step]
+            group, slot = divmod(index - _FIRST_PATH, max(slots, 1))
+            if group in (_PATHS, _REPLIES):
+                extra = (_ticks(fixed, cost) - _ticks(fixed, moment.shortest)) / fixed.scale
+                costs[_NOW if group == _PATHS else _NEXT, slot] = _bounded(extra)
+            start[index + 1] = start[index] + hops
+            index, at = index + 1, at + 2 + hops
+    return Lists(arcs[: start[-1]], start, slots, costs, moment.shortest, moment.cheapest_first)
 
 
 @kernel
@@ -127,7 +175,7 @@ def _focus(fixed: FixedFacts, lists: Lists, bits: bytes, exposed: bytes, rows: i
     ), arcs  # fmt: skip
 
 
-@inner_kernel
+@inlined_kernel
 def _close(focus: _Focus, arcs: Ints, afresh: bool, only_unprotected: bool) -> None:
     for row in range(len(focus.closed) if afresh else 0):
         focus.closed[row] = False
@@ -136,11 +184,24 @@ def _close(focus: _Focus, arcs: Ints, afresh: bool, only_unprotected: bool) -> N
             focus.closed[focus.row[arc]] = True
 
 
-@inner_kernel
+@inlined_kernel
 def _extra_cost(fixed: FixedFacts, lists: Lists, focus: _Focus) -> float:
     """Of the shortest path that avoids ``focus.closed``."""
     cost = search(focus.graph, focus.closed, focus.graph.source, as_int(INFINITE), focus.labels)
     return min((cost - lists.shortest) / fixed.scale, FAR)
+
+
+@inlined_kernel
+def _detour(fixed: FixedFacts, lists: Lists, focus: _Focus) -> float:
+    """``_extra_cost`` once the blocked arcs and more are closed. It is often that of another candidate."""
+    for slot in range(lists.candidates if lists.cheapest_first else 0):
+        path = _of_slot(lists, _PATHS, slot)
+        is_open = len(path) > 0
+        for arc in path:
+            is_open &= focus.row[arc] >= 0 and not focus.closed[focus.row[arc]]
+        if is_open:
+            return min(lists.costs[_NOW, slot], FAR)
+    return _extra_cost(fixed, lists, focus)
 
 
 @inner_kernel
@@ -155,18 +216,22 @@ def _known_cost(fixed: FixedFacts, lists: Lists, focus: _Focus, walked: Ints, bl
     return _extra_cost(fixed, lists, focus)
 
 
-@inner_kernel
+@inlined_kernel
 def _raise_flow(fixed: FixedFacts, focus: _Focus, capacity: Ints, flow: Ints, size: int) -> int:
     """The known arcs' minimum cut, counted to a little past the budget."""
     graph, via, queue = focus.graph, focus.labels.hops, focus.labels.next_arc
-    while size < fixed.budget + _CUT_MARGIN and send_unit(
-        graph, capacity, flow, graph.source, graph.target, via, queue
-    ):
+    leaving = entering = 0  # the cut is often at an end, and then no search need fail to show it
+    for slot in range(graph.out_start[graph.source], graph.out_start[graph.source + 1]):
+        leaving += capacity[graph.out_arcs[slot]]
+    for slot in range(graph.in_start[graph.target], graph.in_start[graph.target + 1]):
+        entering += capacity[graph.in_arcs[slot]]
+    most = min(fixed.budget + _CUT_MARGIN, leaving, entering)
+    while size < most and send_unit(graph, capacity, flow, graph.source, graph.target, via, queue):
         size += 1
     return size
 
 
-@inner_kernel
+@inlined_kernel
 def _describe_candidate(
     fixed: FixedFacts, lists: Lists, focus: _Focus, slot: int, cut: int, out: Floats
 ) -> None:
@@ -186,10 +251,10 @@ def _describe_candidate(
     out[SLOT.new_arcs], out[SLOT.new_share] = math.log1p(new), new / max(len(path), 1)
     out[SLOT.new_cost], out[SLOT.reveals_nothing] = math.log1p(new_cost / fixed.scale), new == 0
     out[SLOT.spare_budget], out[SLOT.cuttable] = _bounded(spare / 2), spare >= 0
-    out[SLOT.detour], out[SLOT.is_first] = _bounded(_extra_cost(fixed, lists, focus)), slot == 0
+    out[SLOT.detour], out[SLOT.is_first] = _bounded(_detour(fixed, lists, focus)), slot == 0
 
 
-@inner_kernel
+@inlined_kernel
 def _describe_response(fixed: FixedFacts, lists: Lists, focus: _Focus, slot: int, out: Floats) -> None:
     path, blocked = _of_slot(lists, _PATHS, slot), _of_slot(lists, _BLOCKS, slot)
     reply, costs = _of_slot(lists, _REPLIES, slot), lists.costs
@@ -211,7 +276,7 @@ def _describe_response(fixed: FixedFacts, lists: Lists, focus: _Focus, slot: int
     out[SLOT.next_known_cost], out[SLOT.next_has_known] = _bounded(known_cost), known_cost < FAR
 
 
-@inner_kernel
+@inlined_kernel
 def _same_response(lists: Lists, slot: int, other: int) -> bool:
     for group in (_BLOCKS, _REPLIES):
         first, second = _of_slot(lists, group, slot), _of_slot(lists, group, other)
@@ -223,7 +288,7 @@ def _same_response(lists: Lists, slot: int, other: int) -> bool:
     return True
 
 
-@inner_kernel
+@inlined_kernel
 def _describe_detours(fixed: FixedFacts, lists: Lists, focus: _Focus, slot: int, table: Floats) -> None:
     """These depend on his response alone, which many candidates share."""
     out, first, second = table[slot], SLOT.next_detour, SLOT.next_second_detour
@@ -242,13 +307,15 @@ def _describe_detours(fixed: FixedFacts, lists: Lists, focus: _Focus, slot: int,
         out[second] = _bounded(_extra_cost(fixed, lists, focus))
 
 
-@kernel
+@inner_kernel
 def _describe_arcs(fixed: FixedFacts, focus: _Focus, arcs: Ints, table: Floats) -> None:
     graph, near, scale = fixed.graph, focus.graph, fixed.scale
-    least, ahead = graph.from_source[graph.target], routes_to_target(near, focus.blocked).to_target
-    known_costs = near.cost.copy()
+    search(near, focus.blocked, as_int(-1), as_int(INFINITE), focus.labels)
+    least, ahead = graph.from_source[graph.target], focus.labels.to_target
+    known_costs, known = focus.trial_flow, 0
     for row in range(len(arcs)):
-        known_costs[row] = INFINITE if focus.unknown[row] else near.cost[row]
+        known_costs[known] = near.cost[row]
+        known += not focus.unknown[row]
     for row, arc in enumerate(arcs):
         cost, out = float(graph.cost[arc]), table[row]
         before, after = graph.from_source[graph.tail[arc]], fixed.to_target[graph.head[arc]]
@@ -263,7 +330,7 @@ def _describe_arcs(fixed: FixedFacts, focus: _Focus, arcs: Ints, table: Floats) 
         extra = (cost + onward - min(ahead[near.tail[row]], onward + cost)) / scale
         out[ARC.open_slack] = min(extra, FAR) if onward < INFINITE else FAR
         cheaper, own = 0, near.cost[row]
-        for other in range(len(known_costs)):
+        for other in range(known):
             cheaper += known_costs[other] < own
         out[ARC.cheaper_known] = min(cheaper / max(fixed.budget, 1), FAR) / 2
 
@@ -281,24 +348,40 @@ def _mark_lists(lists: Lists, focus: _Focus, table: Floats, uses: NDArray[np.int
                 table[row, (ARC.use, ARC.blocked_next, ARC.use_next)[group]] += 1 / lists.candidates
 
 
+@inner_kernel
+def _describe_state(
+    fixed: FixedFacts, lists: Lists, focus: _Focus, rounds_left: int, cut: int, out: Floats
+) -> None:
+    shortest, least = _ticks(fixed, lists.shortest), fixed.graph.from_source[fixed.graph.target]
+    known_cost = _known_cost(fixed, lists, focus, lists.arcs[:0], _listed(lists, as_int(_BLOCKED)))
+    out[STATE.rounds_left] = _bounded(math.log1p(rounds_left) / 2)
+    out[STATE.inverse_rounds_left] = 1 / max(rounds_left, 1)
+    out[STATE.budget] = _bounded(math.log1p(fixed.budget))
+    out[STATE.shortest] = _bounded(math.log1p(shortest / fixed.scale))
+    out[STATE.rise] = _bounded((shortest - least) / fixed.scale)
+    out[STATE.spare_budget], out[STATE.cuttable] = _bounded((fixed.budget - cut) / 2), cut <= fixed.budget
+    out[STATE.known_cost], out[STATE.has_known] = _bounded(known_cost), known_cost < FAR
+    out[STATE.walked] = _bounded(math.log1p(len(_listed(lists, as_int(_WALKED)))))
+    out[STATE.noisy] = fixed.noisy
+    out[STATE.semi_oracle], out[STATE.scrambled] = fixed.tie_rule == SEMI_ORACLE, fixed.tie_rule == SCRAMBLED
+
+
 @with_fixed_types
 @kernel
 def describe(
     fixed: FixedFacts,
-    lists: Lists,
-    bits: bytes,
-    exposed: bytes,
+    moment: Moment,
     arcs_out: Floats,
     ids_out: NDArray[np.int32],
     ends_out: NDArray[np.int32],
     candidates_out: Floats,
     uses_out: NDArray[np.int8],
-) -> tuple[int, float]:
-    """Fill the zeroed tables. ``bits`` are the known arcs.
-
-    Returns the known arcs' minimum cut, and the extra cost of a known path.
-    """
-    focus, arcs = _focus(fixed, lists, bits, exposed, len(ids_out))
+    state_out: Floats,
+    mask_out: NDArray[np.int8],
+) -> None:
+    """Fill the zeroed tables."""
+    lists = _unpack(fixed, moment)
+    focus, arcs = _focus(fixed, lists, moment.known, moment.exposed, len(ids_out))
     for row in range(len(ids_out)):
         ids_out[row] = ends_out[row, 0] = ends_out[row, 1] = -1
     for row, arc in enumerate(arcs):
@@ -309,9 +392,10 @@ def describe(
     _describe_arcs(fixed, focus, arcs, arcs_out)
     _mark_lists(lists, focus, arcs_out, uses_out)
     cut = _raise_flow(fixed, focus, focus.capacity, focus.flow, as_int(0))
+    _describe_state(fixed, lists, focus, moment.rounds_left, cut, state_out)
     for slot in range(lists.candidates):
+        mask_out[slot] = 1
         _describe_candidate(fixed, lists, focus, slot, cut, candidates_out[slot])
         if len(lists.costs) > _NEXT:
             _describe_response(fixed, lists, focus, slot, candidates_out[slot])
             _describe_detours(fixed, lists, focus, slot, candidates_out)
-    return cut, _bounded(_known_cost(fixed, lists, focus, arcs[:0], _listed(lists, as_int(_BLOCKED))))

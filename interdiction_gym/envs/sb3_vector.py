@@ -1,4 +1,4 @@
-"""The vector environment for Sstepper-Baselines3."""
+"""The vector environment for Stable-Baselines3."""
 
 import functools
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Observation spaces: flat dictionaries of boxes, which is all that Sstepper-Baselines3 takes."""
+"""Observation spaces: flat dictionaries of boxes, which is all that Stable-Baselines3 takes."""
 
 import numpy as np
 from gymnasium.spaces import Box, Dict

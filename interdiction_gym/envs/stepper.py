@@ -1,8 +1,6 @@
 """The game one action at a time, with no RL library. Both environments are adapters of this."""
 
 import copy
-import operator
-import warnings
 from collections.abc import Hashable
 from typing import Any
 
@@ -11,8 +9,9 @@ import numpy as np
 from interdiction_gym.encoding.blocking import Blocking, natural_known_rows
 from interdiction_gym.encoding.choices import Decision
 from interdiction_gym.encoding.observations import Observation, Observer, natural_rows
+from interdiction_gym.envs.actions import ActionChecker
 from interdiction_gym.envs.options import Options
-from interdiction_gym.errors import IllegalMoveError, InputError, InputWarning, plain_interrupts
+from interdiction_gym.errors import InputError, plain_interrupts
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.legality import legal_block
 from interdiction_gym.game.match import Match
@@ -36,7 +35,7 @@ class Stepper:
         self.decision: Decision | None = None
         self.blocking: Blocking | None = None
         self._match: Match | None = None
-        self._warned = False
+        self._actions = ActionChecker(options.strict)
 
     def beside(self) -> "Stepper":
         """Another stepper with these options, without judging the sizes again."""
@@ -89,15 +88,12 @@ class Stepper:
             self._begin_walk()
 
     def _begin_walk(self) -> None:
-        match, self.blocking = self.match, None
-        self.decision = Decision(self._model, self.options.interface, match.state, match.response.blocked)
+        self.blocking, self.decision = None, Decision.at(self.match.turn(), self.options.interface)
 
     def mask(self, seat: str) -> np.ndarray:
         if seat == INTERDICTOR:
             return self.blocking.mask() if self.blocking else np.zeros(self.known_rows, np.int8)
-        mask = np.zeros(self.options.interface.candidates, np.int8)
-        mask[: len(self.decision.routes) if self.decision else 0] = 1
-        return mask
+        return self.decision.mask() if self.decision else np.zeros(self.options.interface.candidates, np.int8)
 
     @plain_interrupts()
     def observe(self, seat: str) -> Observation:
@@ -126,31 +122,13 @@ class Stepper:
     @plain_interrupts()
     def step(self, action: Any) -> tuple[float, bool]:
         """The evader's reward, and whether the action was masked and replaced by the greedy choice."""
-        index, masked = self._legal(action)
+        index, masked = self._actions.legal(self._choice(), action)
         if self.blocking:
             self.blocking.choose(index)
             self._hand_over(self.blocking)
         elif self.decision and (path := self.decision.choose(index)) is not None:
             return self._end_round(path), masked
         return 0.0, masked
-
-    def _legal(self, action: Any) -> tuple[int, bool]:
-        mask = self.mask(self._seat())
-        try:
-            index = operator.index(action)
-        except TypeError:
-            index = -1
-        if not 0 <= index < len(mask):
-            raise IllegalMoveError(f"{action!r} is no action. Give a whole number from 0 to {len(mask) - 1}.")
-        if mask[index]:
-            return index, False
-        problem = f"Action {index} is masked. Choose where action_mask is 1."
-        if self.options.strict:
-            raise IllegalMoveError(problem)
-        if not self._warned:
-            self._warned = True
-            warnings.warn(f"{problem} The greedy choice is played instead.", InputWarning, stacklevel=2)
-        return self.blocking.action_towards(self.match.position().most_vital()) if self.blocking else 0, True
 
     def _end_round(self, path: Arcs) -> float:
         match, game, gain = self.match, self.match.game, self.options.rewards.reward == "gain"
@@ -164,15 +142,16 @@ class Stepper:
             else game.instance.unit.cost(ticks)
         )
 
-    def _seat(self) -> str:
-        if not self.match.rounds_left or self.to_move is None:
+    def _choice(self) -> Decision | Blocking:
+        choice = self.decision or self.blocking
+        if not self.match.rounds_left or choice is None:
             raise InputError("The game is over. Call reset() to begin another.")
-        return self.to_move
+        return choice
 
     @plain_interrupts()
     def baseline_action(self, spec: Spec) -> int:
         """The action that this player would take for whoever is to move. It is asked once a round."""
-        key = self._seat(), spec if isinstance(spec, Hashable) else id(spec)
+        key = isinstance(self._choice(), Decision), spec if isinstance(spec, Hashable) else id(spec)
         if key not in self._baselines:
             self._baselines[key] = make_evader(spec) if self.decision else make_interdictor(spec)
         if key not in self._intentions:

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from interdiction_gym.errors import SolverLimitError
+from interdiction_gym.game.many_solves import solve_while_small
+from interdiction_gym.game.routes import PackedRoutes, Route, unpack
 from interdiction_gym.game.rules import DEFAULT_RULES, DEFAULT_SOLVER, TIE_RULES, Rules, SolverOptions
 from interdiction_gym.game.state import Arcs, GameState, bit_set
 from interdiction_gym.networks.instance import Instance
@@ -25,21 +27,6 @@ _shortest_path = with_fixed_types(paths.shortest_path)
 _cheapest_paths = with_fixed_types(paths.cheapest_paths)
 _continuations = with_fixed_types(paths.continuations)
 _varied_paths = with_fixed_types(diverse_paths.varied_paths)
-
-
-class Route(NamedTuple):
-    cost: int
-    path: Arcs
-
-
-def _routes(packed: Ints) -> list[Route]:
-    """From a kernel's array, which holds the cost, the number of arcs and the arcs of each in turn."""
-    numbers, routes, at = tuple(packed.tolist()), [], 0
-    while at < len(numbers):
-        cost, hops = numbers[at : at + 2]
-        at += 2 + hops
-        routes.append(Route(cost, numbers[at - hops : at]))
-    return routes
 
 
 class Response(NamedTuple):
@@ -99,6 +86,18 @@ class Game:
             blocked = self.remember(self._most_vital, known, self._solve(self.solver_input, known).blocked)
         return blocked
 
+    def most_vital_of_each(self, known_sets: Sequence[int]) -> list[Arcs]:
+        """``most_vital`` of each. The small problems among them share one compiled call."""
+        unsolved = [known for known in dict.fromkeys(known_sets) if known not in self._most_vital]
+        if unsolved and self.solving.solver != "cpsat":
+            bits = np.frombuffer(b"".join(map(self.bit_string, unsolved)), np.uint8).reshape(-1, self._width)
+            numbers, at = tuple(solve_while_small(self.solver_input, bits).tolist()), 0
+            for known in unsolved:
+                if at < len(numbers):
+                    self.remember(self._most_vital, known, numbers[at + 1 : at + 1 + numbers[at]])
+                    at += 1 + numbers[at]
+        return list(map(self.most_vital, known_sets))
+
     def reply(self, blocked: Arcs) -> Response:
         response = self._responses.get(blocked)
         if response is None:
@@ -143,23 +142,34 @@ class Game:
 
     def cheapest(self, avoid: Sequence[int], count: int, limit: int = INFINITE) -> list[Route]:
         """The first ``count`` paths that cost less than ``limit``, in the game's order."""
-        limit = int(min(limit, INFINITE))
-        return _routes(_cheapest_paths(self.graph, np.array(avoid, np.int64), int(count), limit))
+        return unpack(self._cheapest(avoid, count, int(min(limit, INFINITE))))
 
     def varied(self, state: GameState, avoid: Sequence[int], count: int) -> list[Route]:
         """Up to ``count`` paths that reveal different arcs, by ascending cost. The shortest comes first."""
-        exposed = self.bit_string(self.exposed(state))
-        return _routes(_varied_paths(self.graph, exposed, np.array(avoid, np.int64), int(count)))
+        return unpack(self._varied(state, avoid, count))
 
     def candidates(self, state: GameState, blocked: Arcs, count: int, rule: str) -> list[Route]:
         """The paths to choose among, the shortest first. If she is cut off, the only one has no arcs."""
-        routes = self.varied(state, blocked, count) if rule == "varied" else self.cheapest(blocked, count)
-        return routes or [Route(self.cutoff, ())]
+        return unpack(self._candidates(state, blocked, count, rule)) or [Route(self.cutoff, ())]
+
+    def packed_candidates(self, state: GameState, blocked: Arcs, count: int, rule: str) -> PackedRoutes:
+        """``candidates``, for a caller who hands them on to a kernel."""
+        return PackedRoutes(self._candidates(state, blocked, count, rule), self.cutoff)
+
+    def _candidates(self, state: GameState, blocked: Arcs, count: int, rule: str) -> Ints:
+        return self._varied(state, blocked, count) if rule == "varied" else self._cheapest(blocked, count)
+
+    def _cheapest(self, avoid: Sequence[int], count: int, limit: int = INFINITE) -> Ints:
+        return _cheapest_paths(self.graph, np.array(avoid, np.int64), int(count), limit)
+
+    def _varied(self, state: GameState, avoid: Sequence[int], count: int) -> Ints:
+        exposed = self.bit_string(self.exposed(state))
+        return _varied_paths(self.graph, exposed, np.array(avoid, np.int64), int(count))
 
     def continuations(self, avoid: Sequence[int], walked: Sequence[int]) -> list[Route]:
         """The first path through each arc that can follow ``walked``, in the game's order."""
         packed = _continuations(self.graph, np.array(avoid, np.int64), np.array(walked, np.int64))
-        return sorted(_routes(packed), key=lambda route: (route.cost, len(route.path), route.path))
+        return sorted(unpack(packed), key=lambda route: (route.cost, len(route.path), route.path))
 
     def cost(self, path: Sequence[int]) -> int:
         return sum(map(self.graph.cost.item, path))

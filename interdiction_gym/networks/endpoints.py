@@ -98,10 +98,11 @@ def _pairs(network: Network, sample: Ints, source: int | None, target: int | Non
 
 @kernel
 def _longest(distance: Ints) -> int:
-    longest = 0
+    longest = np.int64(0)
     for length in distance.ravel():
-        longest = max(longest, length if length < INFINITE else 0)
-    return longest
+        if longest < length < INFINITE:
+            longest = length
+    return int(longest)
 
 
 @kernel

@@ -1,0 +1,37 @@
+"""What becomes of an action that is out of range or masked."""
+
+import operator
+import warnings
+from typing import Any
+
+from interdiction_gym.encoding.blocking import Blocking
+from interdiction_gym.encoding.choices import Decision
+from interdiction_gym.errors import IllegalMoveError, InputWarning
+
+
+class ActionChecker:
+    """A masked action plays the greedy choice, with one warning. If ``strict``, it raises instead."""
+
+    def __init__(self, strict: bool) -> None:
+        self._strict, self._warned = strict, False
+
+    def legal(self, choice: Decision | Blocking, action: Any) -> tuple[int, bool]:
+        """The action to play, and whether it replaces a masked one. Raises IllegalMoveError."""
+        mask = choice.mask()
+        try:
+            index = operator.index(action)
+        except TypeError:
+            index = -1
+        if not 0 <= index < len(mask):
+            raise IllegalMoveError(f"{action!r} is no action. Give a whole number from 0 to {len(mask) - 1}.")
+        if mask[index]:
+            return index, False
+        problem = f"Action {index} is masked. Choose where action_mask is 1."
+        if self._strict:
+            raise IllegalMoveError(problem)
+        if not self._warned:
+            self._warned = True
+            warnings.warn(f"{problem} The greedy choice is played instead.", InputWarning, stacklevel=2)
+        return choice.action_towards(choice.position.most_vital()) if isinstance(
+            choice, Blocking
+        ) else 0, True
