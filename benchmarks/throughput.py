@@ -14,8 +14,20 @@ import gymnasium
 import numpy as np
 
 import interdiction_gym as ig
-from benchmarks.measuring import Section, in_fresh_process, peak_memory, table, timed
-from interdiction_gym.game.game import Game
+from benchmarks.against_release import comparison
+from benchmarks.measuring import FAMILIES, Section, in_fresh_process, peak_memory, table, timed
+from interdiction_gym.game import game
+
+# A game is ten steps and the step that resets it. Each call plays new instances, the same in both versions.
+_VECTOR_STEPS = """
+import gymnasium, interdiction_gym, numpy as np
+envs = gymnasium.make_vec("interdiction/Evader-v0", 64, jobs=1, generator={family!r}, look_ahead={look_ahead})
+seen, rng = envs.reset(seed=0)[0], np.random.default_rng(0)
+def work():
+    global seen
+    for _ in range(11):
+        seen = envs.step((rng.random(64) * seen["action_mask"].sum(axis=1)).astype(int))[0]
+"""
 
 
 @contextmanager
@@ -58,11 +70,20 @@ def steps(_: int) -> str:
         for look_ahead in (False, True):
             env = gymnasium.make("interdiction/Evader-v0", action_mode=mode, look_ahead=look_ahead).unwrapped
             _wander(env, 50, np.random.default_rng(0))
-            with _stopwatches(solves=(Game, "_solve")) as inside:
-                seconds, solves = _wander(env, count, np.random.default_rng(1), lambda: inside["solves"])
+            with _stopwatches(one=(game.Game, "_solve"), many=(game, "solve_while_small")) as inside:
+                seconds, solves = _wander(env, count, np.random.default_rng(1), lambda: sum(inside.values()))
             cells = (f"{1e6 * each / count:.0f} µs" for each in (seconds, solves))
             rows.append([f"`{mode}`{', look-ahead' * look_ahead}", *cells, f"{seconds / solves:.2f}"])
     return table(["Mode", "Step", "Solves inside it", "Ratio"], rows)
+
+
+def vector_steps(_: int) -> str:
+    works = {
+        f"`{family}`{', look-ahead' * look_ahead}": _VECTOR_STEPS.format(family=family, look_ahead=look_ahead)
+        for look_ahead in (False, True)
+        for family in FAMILIES
+    }
+    return comparison(works, turns=11)
 
 
 def _vector_seconds() -> list[float]:
@@ -159,6 +180,7 @@ def start_up(_: int) -> str:
 
 SECTIONS: dict[str, Section] = {
     "steps": steps,
+    "vector-steps": vector_steps,
     "workers": workers,
     "training-time": training,
     "memory": memory,
