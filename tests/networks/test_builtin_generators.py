@@ -1,3 +1,5 @@
+import re
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ from interdiction_gym.networks.generators.barabasi_albert import ba
 from interdiction_gym.networks.generators.geometric import geometric
 from interdiction_gym.networks.generators.grid import grid
 from interdiction_gym.networks.generators.layered import layered
+from interdiction_gym.networks.generators.three_sat import three_sat
 from interdiction_gym.networks.generators.uniform import uniform
 from interdiction_gym.networks.setting import Setting
 
@@ -103,3 +106,30 @@ def test_a_geometric_graph_links_nearest_neighbours_both_ways():
 def test_bad_parameters_are_named(generator, params):
     with pytest.raises(InputError, match=next(iter(params))):
         sample(generator, 1, **params)
+
+
+@pytest.mark.parametrize(
+    ("generator", "names"),
+    [
+        (layered, ["layers", "min_width", "max_width"]),
+        (ba, ["links", "core", "nodes"]),
+        (geometric, ["neighbours", "nodes"]),
+        (uniform, ["nodes"]),
+        (grid, ["nodes"]),
+        (three_sat, ["variables", "clauses"]),
+    ],
+)
+def test_every_size_has_a_range_that_exists_even_when_the_others_are_largest(generator, names):
+    params = dict.fromkeys(names, 10**9)
+    for name in names:
+        with pytest.raises(InputError, match=f"^{name} ") as refusal:
+            sample(generator, 1, **params)
+        span = re.search(r"from ([\d,]+) to ([\d,]+), not", str(refusal.value))
+        least, most = (int(number.replace(",", "")) for number in span.groups())
+        assert least <= most < 10**9
+        params[name] = most
+
+
+def test_a_uniform_graph_with_too_many_arcs_names_its_parameters():
+    with pytest.raises(InputError, match="nodes=2000 and p=1 gave 3,998,000 arcs"):
+        sample(uniform, 1, nodes=2000, p=1)

@@ -1,14 +1,17 @@
 """The Barabasi-Albert graphs of the paper's Section 6.1."""
 
+import math
 from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
 
-from interdiction_gym.errors import InputError, check_integer
+from interdiction_gym.errors import check_integer
 from interdiction_gym.limits import MAX_ARCS
 from interdiction_gym.networks.generators.links import both_ways
 from interdiction_gym.networks.network import Network
+
+_MAX_CORE = math.isqrt(MAX_ARCS)  # the core is a complete graph
 
 
 def ba(rng: np.random.Generator, nodes: int = 50, links: int = 5, core: int | None = None) -> Network:
@@ -17,12 +20,11 @@ def ba(rng: np.random.Generator, nodes: int = 50, links: int = 5, core: int | No
     It starts from a complete graph on ``core`` nodes (the paper's m0; by default ``links``). Each further
     node links to ``links`` (m) distinct others. A link is two arcs with independent costs from 0 to 100.
     """
-    check_integer("links", links, 1)
+    check_integer("links", links, 1, _MAX_CORE)
     core = max(links, 2) if core is None else core
-    check_integer("core", core, max(links, 2))
-    check_integer("nodes", nodes, core)
-    if core * (core - 1) + 2 * links * (nodes - core) > MAX_ARCS:
-        raise InputError(f"That graph would have over {MAX_ARCS:,} arcs. Lower nodes, links or core.")
+    check_integer(f"core (with links={links})", core, max(links, 2), _MAX_CORE)
+    most_added = (MAX_ARCS - core * (core - 1)) // (2 * links)
+    check_integer(f"nodes (with links={links} and core={core})", nodes, core, core + most_added)
     # A node appears here once for each of its links, so a uniform pick is proportional to degree.
     ends = [node for link in combinations(range(core), 2) for node in link]
     fractions = _fractions(rng)

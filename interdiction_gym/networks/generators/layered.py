@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from interdiction_gym.errors import InputError, check_integer, check_number
+from interdiction_gym.errors import check_integer, check_number
 from interdiction_gym.networks.network import Network
 
 _MAX_NODES = 2_000  # every pair of nodes is tried
@@ -16,12 +16,11 @@ def layered(
     An arc that advances d layers exists with probability p / d, and costs a whole number from 0 to 100 d.
     The source reaches all of the second layer, and all of the last but one reaches the target.
     """
-    check_integer("layers", layers, 3)
-    check_integer("min_width", min_width, 1)
-    check_integer("max_width", max_width, min_width)
+    check_integer("layers", layers, 3, _MAX_NODES)
+    widest = (_MAX_NODES - 2) // (layers - 2)
+    check_integer(f"min_width (with layers={layers})", min_width, 1, widest)
+    check_integer(f"max_width (with layers={layers} and min_width={min_width})", max_width, min_width, widest)
     check_number("p", p, 0, 1)
-    if (layers - 2) * max_width + 2 > _MAX_NODES:
-        raise InputError(f"A layered graph has at most {_MAX_NODES:,} nodes. Lower layers or max_width.")
     widths = np.array([1, *rng.integers(min_width, max_width + 1, layers - 2), 1])
     layer = np.repeat(np.arange(layers), widths)
     last = len(layer) - 1

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from interdiction_gym.errors import check_integer, check_number
+from interdiction_gym.errors import InputError, check_integer, check_number
 from interdiction_gym.limits import MAX_ARCS
 from interdiction_gym.networks.instance import SeparableError
 from interdiction_gym.networks.network import Network
@@ -19,4 +19,8 @@ def uniform(rng: np.random.Generator, nodes: int = 50, p: float = 0.5) -> Networ
     tail, head = np.nonzero(exists)
     if not len(tail):
         raise SeparableError("No arc was drawn. Raise nodes or p.")
+    if len(tail) > MAX_ARCS:
+        raise InputError(
+            f"nodes={nodes} and p={p} gave {len(tail):,} arcs, but the limit is {MAX_ARCS:,}. Lower either."
+        )
     return Network(range(nodes), tail, head, rng.integers(0, 101, len(tail)).astype(float))
