@@ -11,16 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interdiction_gym.errors import InputError, suggestion
-from interdiction_gym.limits import MAX_ARCS
+from interdiction_gym.limits import MAX_ARCS, MAX_BLOCK_COST
 
+BLOCK_COST_RANGE = f"a whole number from 1 to {MAX_BLOCK_COST:,}"
 _ARC_FIELDS = {"tail": np.int64, "head": np.int64, "cost": np.float64, "protected": bool, "known": bool}
+_ARC_FIELDS |= {"block_delay": np.float64, "block_cost": np.int64, "observed_cost": np.float64}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
     """Arcs by id, which is their position in the arrays. An undirected edge is two arcs.
 
-    Raises InputError for a cost that is negative, NaN or infinite, and for no arcs or too many.
+    Raises InputError for a cost that is negative, NaN or infinite, for a delay or a blocking cost out of
+    its range, and for no arcs or too many.
     """
 
     nodes: Sequence[Hashable]  # [n] names
@@ -34,6 +37,9 @@ class Network:
     source: Hashable | None = None  # endpoints, if the graph names them
     target: Hashable | None = None
     labels: Sequence[str | None] = ()  # by position in nodes: second names, which ``find`` tries last
+    block_delay: NDArray[np.float64] | None = None  # [m] added to a blocked arc's cost; NaN if it is removed
+    block_cost: NDArray[np.int64] | None = None  # [m] how much of the budget a block takes, from 1
+    observed_cost: NDArray[np.float64] | None = None  # [m] what the interdictor takes each cost to be
 
     def __post_init__(self) -> None:
         arcs = len(self.tail)
@@ -42,6 +48,8 @@ class Network:
         object.__setattr__(self, "nodes", tuple(self.nodes))
         if self.protected is None:
             object.__setattr__(self, "protected", np.zeros(arcs, bool))
+        if self.block_cost is not None:
+            _check_block_costs(_by_arc("block_cost", self.block_cost, np.float64, arcs))
         for name, dtype in _ARC_FIELDS.items():
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, _by_arc(name, getattr(self, name), dtype, arcs))
@@ -51,6 +59,10 @@ class Network:
         ):
             raise InputError(f"tail and head must be positions in nodes, from 0 to {len(self.nodes) - 1}.")
         self.check_costs(self.cost, "cost")
+        if self.observed_cost is not None:
+            self.check_costs(self.observed_cost, "observed_cost")
+        if self.block_delay is not None:
+            self.check_costs(np.where(np.isnan(self.block_delay), 0, self.block_delay), "block_delay")
         for name in ("zones", "positions"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, np.array(getattr(self, name)))
@@ -115,6 +127,17 @@ def _by_arc(name: str, values: Any, dtype: type, length: int) -> NDArray[Any]:
     if array.shape != (length,):
         raise InputError(f"{name} has shape {array.shape}. Give one value for each of the {length} arcs.")
     return array
+
+
+def bad_block_costs(costs: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Which of these are not ``BLOCK_COST_RANGE``."""
+    return ~((costs >= 1) & (costs <= MAX_BLOCK_COST) & (costs == np.floor(costs)))
+
+
+def _check_block_costs(costs: NDArray[np.float64]) -> None:
+    """Comes before the cast to integers, which would drop a fraction."""
+    if len(bad := np.flatnonzero(bad_block_costs(costs))):
+        raise InputError(f"Arc {bad[0]} has block_cost {costs[bad[0]]:g}. Give {BLOCK_COST_RANGE}.")
 
 
 def freeze_arrays(values: Iterable[Any]) -> None:
