@@ -13,9 +13,9 @@ from interdiction_gym.errors import InputError, InputWarning
 from interdiction_gym.files import StrPath, write_file
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.network import Network
+from interdiction_gym.networks.readers.arcs import build_network
 from interdiction_gym.networks.readers.instance_json import FORMAT, instance_links, observed_costs
 from interdiction_gym.networks.readers.json_text import parse_json
-from interdiction_gym.networks.readers.links import build_network
 from interdiction_gym.networks.readers.names import lookalike_notices
 from interdiction_gym.networks.readers.options import DEFAULTS
 from interdiction_gym.networks.readers.text import naming, read_text

@@ -1,6 +1,10 @@
 """Sample files of each format for the readers' tests. An arc is (tail, head, cost)."""
 
+import io
 import json
+
+import networkx as nx
+import pytest
 
 from interdiction_gym.networks.readers import ReadOptions, read_network
 
@@ -12,6 +16,15 @@ TNTP_HEADER = (
 
 def arcs_of(network):
     return [(*network.ends(arc), network.cost[arc]) for arc in range(network.arc_count)]
+
+
+def shortest(network, source, target):
+    source, target = network.find(source), network.find(target)
+    graph = nx.MultiDiGraph()
+    for tail, head, cost in zip(network.tail.tolist(), network.head.tolist(), network.cost, strict=True):
+        if network.zones is None or not network.zones[tail] or tail == source:
+            graph.add_edge(tail, head, weight=cost)
+    return nx.dijkstra_path_length(graph, source, target)
 
 
 def nodes_of(arcs):
@@ -79,3 +92,15 @@ def read(folder, content, name="network.txt", **options):
     path = folder / name
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     return read_network(path, ReadOptions(**options))
+
+
+def workbook(**sheets):
+    """The bytes of an .xlsx file with these rows in each sheet."""
+    book = pytest.importorskip("openpyxl").Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()

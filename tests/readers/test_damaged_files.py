@@ -2,6 +2,7 @@ import gzip
 import os
 import random
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from reader_samples import ARCS, WRITERS, read, table
@@ -80,7 +81,8 @@ def test_bad_paths(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "options", [{"decimal": ";"}, {"encoding": "zlib"}, {"cost": 3}, {"undirected": "no"}]
+    "options",
+    [{"decimal": ";"}, {"encoding": "zlib"}, {"cost": 3}, {"undirected": "no"}, {"skip_lines": 10**9}],
 )
 def test_bad_options(options):
     with pytest.raises(InputError, match=next(iter(options))):
@@ -117,3 +119,35 @@ def test_xml_entities_are_never_expanded(tmp_path):
         document = document.replace("<graphml", f"<!DOCTYPE graphml [<!ENTITY cost {entity}>]><graphml", 1)
         with pytest.raises(InputError, match="never expanded"):
             read(tmp_path, document)
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"1," * (limits.MAX_LINE_BYTES // 2 + 2**20), "longer than 4 MiB"),
+        (b"u,v,cost\n" + b"1," * 6000, "Line 2 has 6,001 cells"),
+        (b"u,v,cost\n1,2,3" + b"\n" * 5 * limits.MAX_ARCS, "more than 8,010,000 lines"),
+    ],
+    ids=["line", "columns", "lines"],
+)
+def test_oversized_tables_are_refused(tmp_path, pack, content, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, pack(content))
+
+
+@pytest.mark.parametrize("name", ["node-link", "graphml"])
+def test_json_and_xml_may_be_one_long_line(tmp_path, name):
+    content = WRITERS[name](ARCS).replace("\n", "") + " " * 2 * limits.MAX_LINE_BYTES
+    assert read(tmp_path, content).network.arc_count == len(ARCS)
+
+
+@pytest.mark.parametrize(
+    "path", sorted((Path(__file__).parent / "files").iterdir()), ids=lambda path: path.name
+)
+def test_damaged_files_of_the_field_give_a_network_or_an_input_error(tmp_path, path):
+    rng = random.Random(path.name)
+    for _ in range(100):
+        options = rng.choice([*OPTIONS, {"matrix": True, "missing_arc": 0}, {"skip_lines": 1}, {"cost": "3"}])
+        with suppress(InputError):
+            assert read(tmp_path, damage(path.read_bytes(), rng), **options).network.cost.min() >= 0

@@ -18,8 +18,13 @@ words = st.from_regex(r"[a-cé北]([a-c é,;&<'\"]{0,5}[a-cé])?", fullmatch=Tru
 encodings = st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
 
 
+def has_a_cost(arcs):
+    """A column of zeros has rules of its own."""
+    return any(cost for _, _, cost in arcs)
+
+
 def arc_lists(nodes):
-    return st.lists(st.tuples(nodes, nodes, costs), min_size=1, max_size=8)
+    return st.lists(st.tuples(nodes, nodes, costs), min_size=1, max_size=8).filter(has_a_cost)
 
 
 @pytest.fixture(scope="module")

@@ -153,3 +153,82 @@ def test_a_graph_without_costs_is_not_read_as_hops():
 def test_what_is_no_network_is_refused(source):
     with pytest.raises(InputError):
         load_network(source)
+
+
+def node_link_1(graph, attributes):
+    """As networkx 1 wrote it."""
+    position = {node: position for position, node in enumerate(graph)}
+    links = [{"source": position[a], "target": position[b], **data} for a, b, data in graph.edges(data=True)]
+    nodes = [{"id": node} for node in graph]
+    return json.dumps(
+        {"directed": True, "multigraph": False, "graph": attributes, "nodes": nodes, "links": links}
+    )
+
+
+@pytest.mark.parametrize("attributes", [{}, [["name", "ring"]]])
+@pytest.mark.parametrize("nodes", [[2, 0, 3, 1], [1, 2, 3, 4], [3, 1, 0, 2], list("abcd")])
+def test_node_link_files_of_every_networkx_give_the_graph_that_was_saved(tmp_path, nodes, attributes):
+    graph = nx.cycle_graph(nodes, nx.DiGraph)
+    nx.set_edge_attributes(graph, {edge: cost for cost, edge in enumerate(graph.edges, 1)}, "cost")
+    old = read(tmp_path, node_link_1(graph, attributes))
+    new = read(tmp_path, json.dumps(nx.node_link_data(graph, edges="links")))
+    assert arcs_of(old.network) == arcs_of(new.network) == list(graph.edges(data="cost"))
+    assert "read as positions" in old.notices[0] and new.notices == ()
+
+
+def test_ends_that_fit_as_ids_and_as_positions_are_noticed(tmp_path):
+    graph = nx.DiGraph([(0, 2, {"cost": 1}), (0, 1, {"cost": 2})])
+    content = node_link_1(graph, {})
+    assert "--link-ends positions" in read(tmp_path, content).notices[0]
+    assert arcs_of(read(tmp_path, content, link_ends="positions").network) == [(0, 2, 1), (0, 1, 2)]
+    assert arcs_of(read(tmp_path, content, link_ends="ids").network) == [(0, 1, 1), (0, 2, 2)]
+    with pytest.raises(InputError, match="'30', which is no position"):
+        read(tmp_path, JSON, link_ends="positions")
+
+
+@pytest.mark.parametrize(
+    ("nodes", "delimiter"), [([5, 3, 1], " "), ([(0, 0), (0, 1), (1, 1)], " "), (["New York", "b", "c"], ",")]
+)
+def test_the_default_edge_list_of_networkx(tmp_path, nodes, delimiter):
+    graph = nx.DiGraph()
+    graph.add_edge(*nodes[:2], weight=np.float64(2.5), protected=np.True_, name="a {b}, 'c'")
+    graph.add_edge(*nodes[1:], weight=3, lanes=[1, 2])
+    graph.add_edge(nodes[2], nodes[0], weight=float("inf"))
+    nx.write_edgelist(graph, tmp_path / "graph", delimiter=delimiter)
+    network = read_network(tmp_path / "graph").network
+    assert list(map(str, network.nodes)) == list(map(str, nodes))
+    assert (network.cost.tolist(), network.protected.tolist()) == ([2.5, 3], [True, False])
+
+
+def test_an_edge_list_is_never_evaluated(tmp_path):
+    with pytest.raises(InputError, match="not a number"):
+        read(tmp_path, f"1 2 {{'weight': open({str(tmp_path / 'made')!r}, 'w').write('')}}\n")
+    assert not (tmp_path / "made").exists()
+    with pytest.raises(InputError, match="Line 2 is not two nodes and a dictionary"):
+        read(tmp_path, "1 2 {'weight': 1}\n2 3 {'weight': 1\n")
+
+
+def geojson(*features):
+    listed = [
+        {"properties": row, "geometry": {"type": kind, "coordinates": at}} for row, kind, at in features
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": listed})
+
+
+def test_geojson_places_nodes_at_the_ends_of_lines(tmp_path):
+    reading = read(
+        tmp_path,
+        geojson(
+            ({"name": "a town"}, "Point", [9, 9]),
+            ({"u": 1, "v": 2.0, "length": 5}, "LineString", [[0, 1, 99], [7, 7], [2, 3]]),
+            ({"u": "2", "v": 3, "length": 6}, "MultiLineString", [[[2, 3], [8, 8]], [[8, 8], [4, 5]]]),
+        ),
+    )
+    assert (arcs_of(reading.network), len(reading.notices)) == ([(1, 2, 5), (2, 3, 6)], 1)
+    assert reading.network.positions.tolist() == [[0, 1], [2, 3], [4, 5]]
+
+
+def test_geojson_without_named_ends_or_lines_is_refused(tmp_path):
+    for kind, message in [("LineString", "do not name their ends.*--tail"), ("Polygon", "no LineString")]:
+        with pytest.raises(InputError, match=message):
+            read(tmp_path, geojson(({"length": 5}, kind, [[0, 1], [2, 3]])))

@@ -3,18 +3,10 @@ import json
 import networkx as nx
 import numpy as np
 import pytest
+from reader_samples import shortest
 
 from interdiction_gym.errors import InputError
 from interdiction_gym.networks.readers import ReadOptions, read_network
-
-
-def shortest(network, source, target):
-    source, target = network.find(source), network.find(target)
-    graph = nx.MultiDiGraph()
-    for tail, head, cost in zip(network.tail.tolist(), network.head.tolist(), network.cost, strict=True):
-        if network.zones is None or not network.zones[tail] or tail == source:
-            graph.add_edge(tail, head, weight=cost)
-    return nx.dijkstra_path_length(graph, source, target)
 
 
 def test_shortest_paths_match_the_recorded_values(real_networks):
@@ -54,3 +46,12 @@ def test_graphml_agrees_with_networkx(real_networks):
 def test_columns_are_listed_when_none_is_recognised(real_networks):
     with pytest.raises(InputError, match="LINK, A, B, a0"):
         read_network(real_networks / "SiouxFalls_net.csv")
+
+
+@pytest.mark.parametrize("side", [10, 20, 30])
+def test_the_grids_give_their_endpoints_and_delays(real_networks, side):
+    path = real_networks / f"Grid{side}x{side}_100-100_0.txt"
+    rows = np.array([line.split()[1:] for line in path.read_text().splitlines() if line[:1] == "a"], float)
+    network = read_network(path, ReadOptions(block_delay="delay")).network
+    assert (network.source, network.target) == (0, side * side + 1)
+    assert (network.cost.tolist(), network.block_delay.tolist()) == (rows[:, 2].tolist(), rows[:, 3].tolist())

@@ -103,3 +103,42 @@ def test_a_bad_node_file_costs_only_the_drawing(tmp_path):
     (tmp_path / "nodes.csv").write_text("")
     reading = read(tmp_path, table(ARCS), "edges.csv")
     assert reading.network.positions is None and "nodes.csv" in reading.notices[0]
+
+
+@pytest.mark.parametrize(
+    "nodes",
+    [
+        "Node \tX \tY \t;\n1 \t-1.5 \t \t2 \t \t; \n30 \t5 \t \t6 \t \t; \n",
+        "\t1\t-1.5\t\t2\t;\n\t30\t5\t\t6\t;\n",
+        "node x y;\n1 -1.5 2;\n30 5 6;",
+        "Node\tX\tY;\n1\t-1.5\t2;\n\t30\t5\t6;\n",
+    ],
+)
+def test_node_files_with_loose_tabs_and_a_long_name(tmp_path, nodes):
+    (tmp_path / "Town_nodes_2016_01.tntp").write_text(nodes)
+    positions = read(tmp_path, TNTP, "Town_network_2016_01.tntp").network.positions
+    np.testing.assert_array_equal(positions, [[-1.5, 2], [np.nan, np.nan], [5, 6]])
+
+
+@pytest.mark.parametrize(
+    ("nodes", "cause"),
+    [("id,zone\n1,4\n", "x and y"), ("id,x,y\n1,,\n", "x and y"), ("id,x,y\n77,1,2\n", "None of its nodes")],
+)
+def test_a_node_file_that_places_no_node_says_so(tmp_path, nodes, cause):
+    (tmp_path / "node.csv").write_text(nodes)
+    (notice,) = read(tmp_path, table(ARCS), "link.csv").notices
+    assert "No coordinates were taken from node.csv" in notice and cause in notice
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("p sp 2 2\na 1 2 5 1\na 2 1 5\n", "Line 3 is not of the form 'a TAIL HEAD COST DELAY'"),
+        ("p sp 2 2\na 1 2 5\na 2 1 1 250\n", "Line 3 is not of the form 'a TAIL HEAD COST'"),
+        ("p sp 2 1\nn 1 s\nn 2 s\na 1 2 5\n", "Line 3 gives a second node"),
+        ("p sp 2 1\nn 7 t\na 1 2 5\n", "'n 7 t' names a node that no arc has"),
+    ],
+)
+def test_dimacs_endpoints_and_delays_must_be_whole(tmp_path, content, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, content)

@@ -89,7 +89,6 @@ def test_the_flag_in_the_message_mends_the_reading(tmp_path, content, message, r
         ("1,2\n2,3,4\n3,4,5\n", "Line 1 has no"),
         ("0,1,2\n1,1,3\n2,2,3\n3,2,4\n4,3,4\n", "--tail and --head"),
         ("u,v,from,to,cost\n1,2,3,4,5\n", "--tail and --head"),
-        ("1 2 {'weight': 3}\n", "write_weighted_edgelist"),
         ("u,v,cost\n", "no links"),
     ],
 )

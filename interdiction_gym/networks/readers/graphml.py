@@ -12,7 +12,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.expatreader import DefusedExpatParser
 
 from interdiction_gym.errors import InputError
-from interdiction_gym.networks.readers import columns
+from interdiction_gym.networks.readers import roles
 from interdiction_gym.networks.readers.links import UNSTATED_DIRECTION, Links, attribute_cells
 from interdiction_gym.networks.readers.options import ReadOptions
 from interdiction_gym.networks.readers.positions import position_of
@@ -124,9 +124,9 @@ class _Graph(ContentHandler):
             key = self._required("key")
             owner, _, record = self._open[-2]
             column = self._names.get(key, key)
-            if column in record and columns.matters(column, self.options):
+            if column in record and roles.matters(column, self.options):
                 raise self._error(f"gives {column!r} a second value. Keep one")
-            wanted = owner != "edge" or columns.matters(column, self.options)
+            wanted = owner != "edge" or roles.matters(column, self.options)
             record[column] = "".join(self._text) if wanted else None
         elif tag == "default" and self._open[-2][0] == "key":
             key_attrs = self._open[-2][1]
@@ -142,7 +142,7 @@ class _Graph(ContentHandler):
             self.positions[self.nodes[-1]] = position_of(self._defaults["node"] | data)
         elif tag == "edge":
             for column, default in self._defaults["edge"].items():
-                if columns.matters(column, self.options) or len(self.edges) == 1:
+                if roles.matters(column, self.options) or len(self.edges) == 1:
                     data.setdefault(column, default)
         elif tag == "graph":
             self.attributes = self._defaults["graph"] | data  # the outermost graph closes last

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from interdiction_gym.errors import InputError
 from interdiction_gym.networks.readers import columns
 from interdiction_gym.networks.readers.options import ReadOptions
-from interdiction_gym.networks.readers.rows import Row, usual_width
+from interdiction_gym.networks.readers.rows import Row, used_width, usual_width
 from interdiction_gym.networks.readers.values import is_number
 
 
@@ -29,14 +29,15 @@ def find_header(sample: list[Row], separator: str, options: ReadOptions) -> Head
                 "a tail, a head and a cost on each line, separated by commas, semicolons, tabs or spaces."
             )
         if not _looks_like_names(body[0], body[1:]):
-            width = max(max((i + 1 for i, cell in enumerate(row.cells) if cell), default=0) for row in body)
-            width = min(width, usual_width(sample))
-            return Header(distinct_names([""] * width), None, body[0].line)
+            return numbered_header(body)
         row = body[0]
-    cells = list(row.cells)
-    while cells and not cells[-1]:
-        cells.pop()
-    return Header(distinct_names(cells), row, row.line + 1)
+    return Header(distinct_names(row.cells[: used_width(row)]), row, row.line + 1)
+
+
+def numbered_header(body: list[Row]) -> Header:
+    """For a table whose first row is already a link."""
+    width = max(2, min(max(map(used_width, body)), usual_width(body)))
+    return Header(distinct_names([""] * width), None, body[0].line)
 
 
 def recognised_header(sample: list[Row], separator: str, options: ReadOptions) -> Row | None:
@@ -103,7 +104,7 @@ def _check_nothing_above(sample: list[Row], header: Row) -> None:
         if row.line < header.line and not row.comment and _shape(row) in shapes:
             raise InputError(
                 f"Line {row.line} looks like a link, but the header is below it, on line {header.line}. "
-                "Move the header to the top."
+                f"Move the header to the top, or pass --skip-lines {header.line - 1}."
             )
 
 

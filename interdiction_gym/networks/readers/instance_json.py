@@ -106,7 +106,7 @@ def _check_format(data: Any) -> None:
     version = data.get("format")
     if _is_number(version) and version != FORMAT:
         newer = version > FORMAT  # type: ignore[operator]
-        remedy = "Upgrade with `pip install --upgrade interdiction-gym`" if newer else 'Write "format": 1'
+        remedy = "Upgrade: run `git pull` and `pip install .` in the clone" if newer else 'Write "format": 1'
         raise InputError(
             f"The instance has format {version}, but this version reads format {FORMAT}. {remedy}."
         )

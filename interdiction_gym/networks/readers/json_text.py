@@ -1,12 +1,14 @@
-"""JSON parsing that loses no duplicate key and explains the usual slips."""
+"""JSON parsing that loses no duplicate key and explains the usual slips, and the values of JSON formats."""
 
 import json
 import re
+import reprlib
 from collections import Counter
 from typing import Any
 
 from interdiction_gym import limits
 from interdiction_gym.errors import InputError
+from interdiction_gym.networks.readers.links import Links
 from interdiction_gym.networks.readers.text import check_arc_count
 
 # Each pattern is matched where the parser stopped.
@@ -39,6 +41,29 @@ def parse_json(content: str) -> Any:
         raise InputError("The JSON is nested too deeply. Remove the nested values.") from error
     except ValueError as error:
         raise InputError("The JSON holds a number with thousands of digits. Correct it.") from error
+
+
+def objects_in(data: dict[str, Any], key: str) -> list[dict[str, Any]]:
+    records = data[key]
+    if not isinstance(records, list):
+        raise InputError(f"{key!r} is {reprlib.repr(records)}. Write a list of objects there.")
+    for index, record in enumerate(records):
+        if not isinstance(record, dict):
+            raise InputError(f"{key}[{index}] is {reprlib.repr(record)}. Write an object with named values.")
+    return records
+
+
+def spelling(value: Any) -> str | None:
+    """A node as text, so that 10 and "10" are one. A list is a tuple that networkx wrote."""
+    if isinstance(value, list) and not any(isinstance(part, list | dict) for part in value):
+        return str(tuple(value))
+    if isinstance(value, list | dict | bool):
+        raise InputError(f"{reprlib.repr(value)} cannot name a node. Write a number or a string.")
+    return None if value is None or not str(value).strip() else str(value)
+
+
+def spell_ends(links: Links) -> None:
+    links.tails, links.heads = list(map(spelling, links.tails)), list(map(spelling, links.heads))
 
 
 def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,10 +1,20 @@
 """What a user may say about a network file."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from interdiction_gym.errors import InputError
-from interdiction_gym.settings import SWITCH, Kind, Settings, declare
+from interdiction_gym.settings import SWITCH, Kind, Settings, declarations, declare, one_of, whole
+
+BLANK = "blank"
+MOST_SKIPPED_LINES = 1000
+
+
+def flag_of(option: str) -> str:
+    return "--" + option.replace("_", "-")
 
 
 def is_encoding(name: str) -> bool:
@@ -18,7 +28,7 @@ def is_encoding(name: str) -> bool:
 
 def _check_name(name: str, value: Any) -> None:
     if not (isinstance(value, str) and value.strip()):
-        raise InputError(f"--{name} must be a name, not {value!r}. Give one as text, or leave it out.")
+        raise InputError(f"{flag_of(name)} must be a name, not {value!r}. Give one as text, or leave it out.")
 
 
 def _check_encoding(name: str, value: Any) -> None:
@@ -30,6 +40,17 @@ def _check_encoding(name: str, value: Any) -> None:
 def _check_decimal(name: str, value: Any) -> None:
     if value not in (".", ","):
         raise InputError(f"--decimal must be '.' or ',', not {value!r}.")
+
+
+def _check_missing_arc(name: str, value: Any) -> None:
+    number = isinstance(value, int | float | np.number) and not isinstance(value, bool) and abs(value) < 1e300
+    if not number and not (
+        isinstance(value, str) and re.fullmatch(rf"{BLANK}|-?\d+\.?\d*([eE]\+?\d+)?", value)
+    ):
+        raise InputError(
+            f"--missing-arc must be a finite number, such as 0 or -1, or {BLANK!r} if only blanks and inf "
+            f"mark missing arcs, not {value!r}."
+        )
 
 
 _COLUMN = Kind(_check_name, str, "COLUMN")
@@ -50,6 +71,49 @@ class ReadOptions(Settings):
     drop_empty: bool = declare(False, SWITCH, "Leave out links with an empty cost or end.")
     encoding: str | None = declare(None, Kind(_check_encoding, str), "Such as cp1252.")
     decimal: str | None = declare(None, Kind(_check_decimal, str), "The decimal mark: '.' or ','.")
+    block_delay: str | None = declare(None, _COLUMN, "The column of what blocking adds to an arc's cost.")
+    block_cost: str | None = declare(None, _COLUMN, "The column of how much of the budget a block takes.")
+    observed_cost: str | None = declare(None, _COLUMN, "The column of costs as the interdictor sees them.")
+    direction: str | None = declare(None, _COLUMN, "A column of 1 (forward), -1 (reversed) and 0 (both).")
+    reverse_cost: str | None = declare(None, _COLUMN, "The column of costs from head to tail.")
+    ignore_columns: str | None = declare(
+        None, Kind(_check_name, str, "A,B"), "Columns to leave unused, without a notice."
+    )
+    skip_lines: int | None = declare(
+        None,
+        whole(0, MOST_SKIPPED_LINES, "N"),
+        "Lines to skip at the top. With 0, a line of counts is a link.",
+    )
+    matrix: bool = declare(False, SWITCH, "Read a table as a cost matrix.")
+    missing_arc: float | str | None = declare(
+        None, Kind(_check_missing_arc, str, "VALUE"), "What marks no arc in a matrix: a number, or 'blank'."
+    )
+    sheet: str | None = declare(None, Kind(_check_name, str, "NAME"), "The sheet of a workbook.")
+    link_ends: str | None = declare(
+        None, one_of(("ids", "positions")), "What the links of node-link JSON give as their ends."
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.undirected and (self.direction or self.reverse_cost):
+            other = "--direction" if self.direction else "--reverse-cost"
+            raise InputError(f"--undirected and {other} both say which ways the links run. Give one of them.")
+
+
+COLUMN_OPTIONS = tuple(name for name, field in declarations(ReadOptions).items() if field.kind is _COLUMN)
+
+
+def check_applicable(options: ReadOptions, form: str, is_matrix: bool) -> None:
+    """Refuse an option that this form of input would ignore, since its owner expects an effect."""
+    only_for = {
+        "matrix": ("tables", is_matrix),
+        "missing_arc": ("cost matrices", is_matrix),
+        "sheet": ("workbooks", form == "xlsx"),
+        "link_ends": ("node-link JSON", form == "node-link"),
+    }
+    for option, (what, applies) in only_for.items():
+        if getattr(options, option) is not getattr(DEFAULTS, option) and not applies:
+            raise InputError(f"{flag_of(option)} is for {what}, but this is read as {form}. Leave it out.")
 
 
 def check_options(options: object) -> None:

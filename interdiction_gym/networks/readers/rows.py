@@ -3,16 +3,18 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
+from interdiction_gym import limits
 from interdiction_gym.errors import InputError
-from interdiction_gym.networks.readers.text import lines_of
+from interdiction_gym.networks.readers.text import check_row_count, lines_of
 
 # A comma may also be a decimal mark and a space part of a name, so they win no tie.
 _SEPARATORS = "\t;|, "
-_SAMPLE_ROWS = 100
+SAMPLE_ROWS = 100
 _WORD = re.compile(r'"[^"]*"|\S+')
 _COMMENT = re.compile(r"\s*(?:[#%]+(?:\s|$)|//)")
 
@@ -23,27 +25,45 @@ class Row(NamedTuple):
     comment: bool  # comments are kept, because some files put their header in one
 
 
+class Table(NamedTuple):
+    """Rows of text, from a file or a sheet."""
+
+    rows: Callable[[], Iterator[Row]]  # each call starts from the top
+    sample: list[Row]  # the first rows, with their cells stripped
+    separator: str
+    place: str = "Line {}"
+    is_grid: bool = False  # as in a sheet, where no cell can slip into another column
+
+
+def text_table(content: str, has_header: Callable[[list[Row], str], bool]) -> Table:
+    check_row_count(content)
+    separator = _find_separator(content, has_header)
+    return Table(lambda: rows_of(content, separator), stripped_sample(rows_of(content, separator)), separator)
+
+
 def rows_of(content: str, separator: str) -> Iterator[Row]:
     """Every row that is not blank. The separator " " stands for any run of white space."""
     if separator == " ":
         for number, line in enumerate(lines_of(content), 1):
             mark = _COMMENT.match(line)
-            line = line[mark.end() :] if mark else line
+            line = (line[mark.end() :] if mark else line).rstrip().removesuffix(";")  # TNTP ends a row so
             if cells := [word.strip('"') for word in _WORD.findall(line)] if '"' in line else line.split():
+                check_column_count(len(cells), number)
                 yield Row(number, cells, bool(mark))
         return
     padded_quote = re.compile(rf'" +(?=[{separator}]|$)')
     lines = ((padded_quote.sub('"', line) if '" ' in line else line) + "\n" for line in lines_of(content))
     # Strict, or else a stray quote would swallow the rows after it.
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    csv.field_size_limit(max(csv.field_size_limit(), len(content)))  # a geometry can pass the default
+    csv.field_size_limit(
+        max(csv.field_size_limit(), limits.MAX_LINE_BYTES)
+    )  # a geometry can pass the default
     number = 1
     try:
         for cells in reader:
             if any(map(str.strip, cells)):
-                if mark := _COMMENT.match(cells[0]):
-                    cells[0] = cells[0][mark.end() :]
-                yield Row(number, cells, bool(mark))
+                check_column_count(len(cells), number)
+                yield marked_row(number, cells)
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(
@@ -51,15 +71,28 @@ def rows_of(content: str, separator: str) -> Iterator[Row]:
         ) from error
 
 
-def sample_of(content: str, separator: str) -> list[Row]:
-    """The first rows, up to any that cannot be split."""
-    sample = []
-    try:
-        for row in islice(rows_of(content, separator), _SAMPLE_ROWS):
-            sample.append(row._replace(cells=[cell.strip() for cell in row.cells]))
-    except InputError:
-        pass  # reading the whole table will report it, if this separator is chosen
-    return sample
+def marked_row(number: int, cells: list[str]) -> Row:
+    """The row, as a comment without its mark if it starts with one."""
+    if mark := _COMMENT.match(cells[0]):
+        cells[0] = cells[0][mark.end() :]
+    return Row(number, cells, bool(mark))
+
+
+def check_column_count(count: int, line: int) -> None:
+    if count > limits.MAX_COLUMNS + 1:  # a matrix has a column of labels too
+        raise InputError(
+            f"Line {line} has {count:,} cells, but the limit is {limits.MAX_COLUMNS:,} columns. "
+            "Write each link on a line of its own."
+        )
+
+
+def stripped_sample(rows: Iterable[Row]) -> list[Row]:
+    return [_stripped(row) for row in islice(rows, SAMPLE_ROWS)]
+
+
+def used_width(row: Row) -> int:
+    """The number of cells up to the last that is filled."""
+    return next((len(row.cells) - back for back, cell in enumerate(reversed(row.cells)) if cell), 0)
 
 
 def usual_width(sample: list[Row]) -> int:
@@ -68,14 +101,39 @@ def usual_width(sample: list[Row]) -> int:
     return widths.most_common(1)[0][0] if widths else 0
 
 
-def find_separator(content: str, has_header: Callable[[list[Row], str], bool]) -> str:
+def _find_separator(content: str, has_header: Callable[[list[Row], str], bool]) -> str:
     """The separator that reveals a header, or else the one that splits the most rows alike."""
+    samples = {separator: _trial_sample(content[: 2**20], separator) for separator in _SEPARATORS}
 
     def merit(separator: str) -> tuple[bool, int]:
-        sample = sample_of(content[: 2**20], separator)
+        sample = samples[separator]
         width = usual_width(sample)
-        alike = sum(len(row.cells) == width and not row.comment for row in sample) if width > 1 else 0
+        splits = width > 1 and any(used_width(row) > 1 for row in sample)
+        alike = sum(len(row.cells) == width and not row.comment for row in sample) if splits else 0
         # One title or damaged row must not hand the choice to the spaces that follow each comma.
         return has_header(sample, separator), alike if separator == " " else alike * 2
 
-    return max(_SEPARATORS, key=merit)
+    best = max(_SEPARATORS, key=merit)
+    return " " if best == "\t" and _tabs_only_align(samples["\t"]) else best
+
+
+def _tabs_only_align(sample: list[Row]) -> bool:
+    """Whether every row has as many words, but indented or doubled tabs put them in different columns."""
+    rows = [row for row in sample if not row.comment]
+    places = {tuple(at for at, cell in enumerate(row.cells) if cell not in ("", ";")) for row in rows}
+    if len(places) < 2 or len(set(map(len, places))) > 1 or len({len(row.cells) for row in rows}) < 2:
+        return False
+    return not any(" " in cell.rstrip("; ") for row in rows for cell in row.cells)
+
+
+def _trial_sample(content: str, separator: str) -> list[Row]:
+    """The first rows, up to any that cannot be split."""
+    sample = []
+    with suppress(InputError):  # reading the whole table will report it, if this separator is chosen
+        for row in islice(rows_of(content, separator), SAMPLE_ROWS):
+            sample.append(_stripped(row))
+    return sample
+
+
+def _stripped(row: Row) -> Row:
+    return row._replace(cells=[cell.strip() for cell in row.cells])

@@ -1,52 +1,75 @@
-"""Edge lists and GMNS link tables, separated by commas, semicolons, tabs, bars or spaces."""
+"""Edge lists and GMNS link tables, as delimited text or in a sheet."""
 
-from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from interdiction_gym.errors import InputError
-from interdiction_gym.networks.readers import columns
+from interdiction_gym.networks.readers import roles
+from interdiction_gym.networks.readers.columns import plain
+from interdiction_gym.networks.readers.count_lines import skip_count_lines
 from interdiction_gym.networks.readers.header import Header, find_header, recognised_header
-from interdiction_gym.networks.readers.links import Links
+from interdiction_gym.networks.readers.links import Links, links_from_rows
+from interdiction_gym.networks.readers.matrix_table import matrix_links
 from interdiction_gym.networks.readers.options import ReadOptions
-from interdiction_gym.networks.readers.rows import Row, find_separator, rows_of, sample_of, usual_width
-from interdiction_gym.networks.readers.text import check_row_count
-from interdiction_gym.networks.readers.values import read_flags
+from interdiction_gym.networks.readers.rows import Row, Table, text_table, usual_width
 
 
-def parse_table(content: str, options: ReadOptions) -> Links:
-    check_row_count(content)
-    separator = find_separator(content, lambda rows, mark: bool(recognised_header(rows, mark, options)))
-    sample = sample_of(content, separator)
-    header = find_header(sample, separator, options)
-    kept = columns.kept_positions(header.names, options)
+def parse_table(content: str, options: ReadOptions) -> tuple[str, Links]:
+    table = text_table(content, lambda rows, separator: bool(recognised_header(rows, separator, options)))
+    return table_links(table, options)
+
+
+def table_links(table: Table, options: ReadOptions) -> tuple[str, Links]:
+    """The name of the format (csv, gmns or matrix), and the links."""
+    if matrix := matrix_links(table, options):
+        return "matrix", matrix
+    header = find_header(table.sample, table.separator, options)
+    notices: list[str] = []
     if header.row is None:
-        kept = sorted({*kept, *range(min(len(header.names), 3))})
-    cells: dict[str, list[str]] = {header.names[position]: [] for position in kept}
-    lines = array("q")
-    links = Links(header.names, cells, lambda link: f"Line {lines[link]}", separator=separator)
+        header, notices = skip_count_lines(table, header, options)
+    by_place = range(min(len(header.names), 3)) if header.row is None else ()
+    rows = _full_rows(table, header, options, notices)
+    links = links_from_rows(header.names, rows, options, table.separator, table.place, by_place)
+    links.take_ends(options, _assume_columns(links, options) if header.row is None else ())
+    links.notices += notices
+    return "gmns" if {"linkid", "tonodeid"} <= set(map(plain, links.columns)) else "csv", links
 
-    width, padded_width = len(header.names), usual_width(sample)
-    appends = [(position, cells[header.names[position]].append) for position in kept]
+
+def _assume_columns(links: Links, options: ReadOptions) -> tuple[str, ...]:
+    """The ends of a table without a header. Of just three columns, the last is the cost."""
+    if options.tail or options.head or _counts_rows(links.cells["1"]):
+        return ()
+    assumed = "columns 1 and 2 are read as tail and head"
+    if len(links.columns) == 3 and options.cost is None:
+        links.usual_cost = "3"
+        assumed = "the columns are read as tail, head and cost"
+    links.notices.append(
+        f"There is no header, so {links.place(0).lower()} is a link and {assumed}. "
+        "Choose others by number with --tail, --head and --cost."
+    )
+    return "1", "2"
+
+
+def _full_rows(
+    table: Table, header: Header, options: ReadOptions, notices: list[str]
+) -> Iterator[tuple[int, list[str]]]:
+    """The rows of links, with short ones filled up. Adds to ``notices`` at the end."""
+    width, padded_width = len(header.names), usual_width(table.sample)
+    last_is_read = width - 1 in roles.kept_positions(header.names, options) or (not header.row and width <= 3)
     short_lines = []
-    for row in rows_of(content, separator):
+    for row in table.rows():
         if row.line < header.first_line or row.comment or _repeats(row, header):
             continue
-        if len(row.cells) != width:
-            _check_width(row, width, padded_width, separator, last_is_read=width - 1 in kept)
+        if len(row.cells) != width and not table.is_grid:
+            _check_width(row, width, padded_width, table.separator, last_is_read)
             if len(row.cells) < width:
                 short_lines.append(row.line)
-        lines.append(row.line)
-        for position, append in appends:
-            append(row.cells[position] if position < len(row.cells) else "")
+                row.cells.extend([""] * (width - len(row.cells)))
+        yield row.line, row.cells
     if short_lines:
-        links.notices.append(
+        notices.append(
             f"Line {short_lines[0]} has fewer than {width} cells ({len(short_lines):,} lines in all). "
             "The missing cells are taken to be the last ones, and empty."
         )
-    if header.row is None:
-        _assume_columns(links, options, header.first_line)
-    _read_directions(links, options)
-    return links
 
 
 def _repeats(row: Row, header: Header) -> bool:
@@ -72,48 +95,8 @@ def _check_width(row: Row, width: int, padded_width: int, separator: str, last_i
     )
 
 
-def _assume_columns(links: Links, options: ReadOptions, first_line: int) -> None:
-    """Without a header, take three columns to be tail, head and cost. Any more leave too much open."""
-    width = len(links.columns)
-    if any(cell.startswith("{") for cell in links.cells.get("3", ())[:1]):
-        raise InputError(
-            "The links carry Python dictionaries. Save the graph with networkx.write_weighted_edgelist "
-            "or write_graphml."
-        )
-    if options.tail or options.head or _counts_rows(links.cells["1"]):
-        return
-    links.usual_ends = ("1", "2")
-    assumed = "columns 1 and 2 are read as tail and head"
-    if width == 3 and options.cost is None:
-        links.usual_cost = "3"
-        assumed = "the columns are read as tail, head and cost"
-    links.notices.append(
-        f"There is no header, so line {first_line} is a link and {assumed}. "
-        "Choose others by number with --tail, --head and --cost."
-    )
-
-
 def _counts_rows(cells: Sequence[str]) -> bool:
     """Whether a column runs 0, 1, 2, ... or 1, 2, 3, ..., as link ids do and tails hardly ever."""
     return len(cells) > 4 and any(
         all(cell.strip() == str(number) for number, cell in enumerate(cells, start)) for start in (0, 1)
     )
-
-
-def _read_directions(links: Links, options: ReadOptions) -> None:
-    if options.undirected:
-        return
-    if name := columns.only_column(links.columns, "directed"):
-        links.directed = read_flags(links.cells[name], name, links.place, blank=True).tolist()
-        return
-    for name in links.columns:
-        if columns.plain(name) == "type":  # Gephi's column
-            kinds = [cell.strip().lower() for cell in links.cells[name]]
-            if set(kinds) <= {"directed", "undirected", ""}:
-                links.directed = [kind != "undirected" for kind in kinds]
-        # Some tables with such a column list both directions anyway, so it cannot be acted on.
-        elif columns.plain(name) in ("oneway", "twoway", "bidirectional", "undirected"):
-            links.notices.append(
-                f"The column {name!r} is not used: each row is one arc, from tail to head. For links that "
-                "run both ways, put 0 in a column named 'directed', or pass --undirected."
-            )

@@ -1,4 +1,4 @@
-"""From a path to text: the one place that opens, unpacks and decodes input."""
+"""From a path or an open file to text: the one place that opens, unpacks and decodes input."""
 
 import codecs
 import gzip
@@ -10,12 +10,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, Any, NamedTuple
 
 from interdiction_gym import limits
 from interdiction_gym.errors import InputError
 from interdiction_gym.files import StrPath
+from interdiction_gym.networks.readers.foreign import refuse_foreign_bytes
 from interdiction_gym.networks.readers.options import is_encoding
+
+Source = StrPath | IO[Any]
+
+ZIP_MARK = b"PK\x03\x04"
+_GZIP_MARK = b"\x1f\x8b"
+JSON_START = r"""\A\s*(?:\{|\[\s*[]["{])"""
+XML_START = r"\A\s*<(?:\?xml|!|(?:\w+:)?graphml)"
 
 # The mark of UTF-32-LE begins with that of UTF-16-LE, so it is tried first.
 _MARKS = {
@@ -26,8 +34,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or a workbook. Unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
+    ZIP_MARK: "a zip archive or a workbook. Unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook. Save the sheet as CSV or .xlsx",
     b"BZh9": "packed with bzip2. Unpack it, or pack it with gzip",
     b"\xfd7zXZ": "packed with xz. Unpack it, or pack it with gzip",
     b"\x80\x04\x95": "a pickle, which could run code. Save the graph as GraphML",
@@ -35,6 +43,7 @@ _NOT_TEXT = {
     b"version https://git-lfs": "a Git LFS pointer. Fetch the real file with `git lfs pull`",
 }
 _PREAMBLE_LINES = 1000
+_SHRINK = "Remove columns that you do not need, such as geometry, or cut out a region."
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,60}?encoding\s*=\s*["']([\w.-]{1,40})["']""")
 
 
@@ -43,21 +52,36 @@ class Text(NamedTuple):
     guessed: bool  # the code page is unknown, so only the ASCII characters can be trusted
 
 
+def is_open(source: object) -> bool:
+    return callable(getattr(source, "read", None))
+
+
+def name_of(source: Source) -> str:
+    name = getattr(source, "name", None) if is_open(source) else source
+    return os.fspath(name) if isinstance(name, str | os.PathLike) else "the open file"
+
+
 @contextmanager
-def naming(path: StrPath) -> Iterator[None]:
+def naming(source: Source) -> Iterator[None]:
     """Put the file's name before the message of any InputError, and keep the error's class."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"Give the path of a file, not a {type(path).__name__}.")
+    if not isinstance(source, str | os.PathLike) and not is_open(source):
+        raise InputError(f"Give the path of a file, not a {type(source).__name__}.")
     try:
         yield
     except InputError as error:
-        error.args = (f"{os.fspath(path)}: {error}",)
+        error.args = (f"{name_of(source)}: {error}",)
         raise
+    except MemoryError:
+        raise InputError(f"{name_of(source)}: There is too little memory to read it. {_SHRINK}") from None
 
 
 def read_text(path: StrPath, encoding: str | None = None) -> Text:
     """Raises InputError for a file that is missing, too large, empty or not text."""
-    data = _read_bytes(Path(path))
+    return decode(read_bytes(path), name_of(path), encoding)
+
+
+def decode(data: bytes, file_name: str, encoding: str | None) -> Text:
+    refuse_foreign_bytes(data, file_name)
     for start, what in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(f"This is {what}.")
@@ -94,9 +118,17 @@ def check_arc_count(count: int) -> None:
 
 def check_row_count(content: str) -> None:
     """Refuse a text with too many rows before any is parsed. Some lines are allowed for a preamble."""
-    if content.count("\n") > limits.MAX_ARCS + _PREAMBLE_LINES:
+    if check_line_count(content) > limits.MAX_ARCS + _PREAMBLE_LINES:
         filled = islice(re.finditer(r"\w[^\n]*", content), _PREAMBLE_LINES, None)
         check_arc_count(sum(1 for _ in islice(filled, limits.MAX_ARCS + 1)))
+
+
+def check_line_count(content: str) -> int:
+    """The number of lines. Blank lines and comments take time too, so there is a limit to them."""
+    count, most = content.count("\n"), 4 * limits.MAX_ARCS + 10 * _PREAMBLE_LINES
+    if count > most:
+        raise InputError(f"The file has more than {most:,} lines, which is the limit. Cut out a region.")
+    return count
 
 
 def check_depth(depth: int) -> None:
@@ -104,20 +136,18 @@ def check_depth(depth: int) -> None:
         raise InputError("The file is nested over 100 levels deep. Check its brackets or tags.")
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(source: Source) -> bytes:
+    """The content, unpacked if it is gzipped. Text from an open file comes as UTF-8 with its mark."""
     try:
-        path = path.expanduser()
-        if path.is_dir():
-            raise InputError("This is a folder. Give the path of a file in it.")
-        _check_size(path.stat().st_size)
-        with path.open("rb") as stream:
-            data = b"".join(_blocks(stream))
+        data = b"".join(_blocks(source)) if is_open(source) else _read_path(Path(name_of(source)))
     except InputError:
         raise
-    except (OSError, ValueError, RuntimeError) as error:
+    except UnicodeError as error:
+        raise InputError(f"Cannot decode the file ({error}). Open it with mode 'rb'.") from error
+    except (OSError, EOFError, zlib.error, ValueError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"Cannot read the file: {reason}. Check its path and permissions.") from error
-    if not data.startswith(b"\x1f\x8b"):
+    if not data.startswith(_GZIP_MARK):
         return data
     try:
         # The first pass keeps nothing, so that an oversized file is refused without taking the memory.
@@ -128,19 +158,42 @@ def _read_bytes(path: Path) -> bytes:
         raise InputError(f"The gzip data is damaged ({error}). Download or pack the file again.") from error
 
 
-def _blocks(stream: io.BufferedIOBase) -> Iterator[bytes]:
-    size = 0
+def _read_path(path: Path) -> bytes:
+    path = path.expanduser()
+    if path.is_dir():
+        raise InputError("This is a folder. Give the path of a file in it.")
+    _check_size(path.stat().st_size)
+    with path.open("rb") as stream:
+        return b"".join(_blocks(stream))
+
+
+def _blocks(stream: Any) -> Iterator[bytes]:
+    """Stops at the limits of size and of line length, before the rest is read."""
+    size = line_length = 0
+    has_lines = True
     while block := stream.read(2**20):
+        if isinstance(block, str):
+            block = block.encode("utf-8" if size else "utf-8-sig")
+        if not size:
+            start = block[: 2**12].translate(None, b"\0\xef\xbb\xbf\xfe\xff").decode("latin-1")
+            one_line = re.match(f"{JSON_START}|{XML_START}", start, re.IGNORECASE)
+            has_lines = not one_line and not block.startswith((_GZIP_MARK, ZIP_MARK))
         size += len(block)
         _check_size(size)
+        last_end = max(block.rfind(b"\n"), block.rfind(b"\r"))
+        line_length = line_length + len(block) if last_end < 0 else len(block) - last_end - 1
+        if has_lines and line_length > limits.MAX_LINE_BYTES:
+            raise InputError(
+                f"A line is longer than {limits.MAX_LINE_BYTES / 2**20:g} MiB, which is the limit. "
+                "Check that this is a network, with each link on a line of its own."
+            )
         yield block
 
 
 def _check_size(size: int) -> None:
     if size > limits.MAX_FILE_BYTES:
         raise InputError(
-            f"The file holds more than {limits.MAX_FILE_BYTES / 2**20:g} MiB, which is the limit. "
-            "Remove columns that you do not need, such as geometry, or cut out a region."
+            f"The file holds more than {limits.MAX_FILE_BYTES / 2**20:g} MiB, which is the limit. {_SHRINK}"
         )
 
 

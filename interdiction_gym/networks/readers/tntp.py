@@ -1,7 +1,6 @@
 """The TNTP format of the Transportation Networks collection."""
 
 import re
-from array import array
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, islice
@@ -9,8 +8,9 @@ from itertools import chain, islice
 from interdiction_gym.errors import InputError
 from interdiction_gym.networks.readers import columns
 from interdiction_gym.networks.readers.header import distinct_names
-from interdiction_gym.networks.readers.links import Links, count_notices
+from interdiction_gym.networks.readers.links import Links, count_notices, links_from_rows
 from interdiction_gym.networks.readers.options import ReadOptions
+from interdiction_gym.networks.readers.roles import FREE_FLOW_TIME
 from interdiction_gym.networks.readers.text import check_arc_count, check_row_count, lines_of
 from interdiction_gym.networks.readers.values import is_number
 
@@ -33,40 +33,38 @@ def parse_tntp(content: str, options: ReadOptions) -> Links:
     start = [first, *islice(numbered, 100)]
     names = _column_names(header, [line for _, line in start if _is_link(line)])
     ends = columns.end_pairs(names)[0]
-    cost = columns.free_flow_column(names) or (names[4] if _is_standard(names) else None)
-    kept = {*columns.kept_positions(names, options), *([names.index(cost)] if cost else [])}
-    cells: dict[str, list[str]] = {names[position]: [] for position in sorted(kept)}
-    appends = [(position, cells[names[position]].append) for position in kept]
+    times = list(filter(FREE_FLOW_TIME.fits, names))
+    cost = times[0] if len(times) == 1 else names[4] if _is_standard(names) else None
+    commented_out: list[int] = []
+    rows = _link_rows(chain(start, numbered), len(names), commented_out)
+    links = links_from_rows(names, rows, options, " ", keep=[names.index(cost)] if cost else [])
+    links.take_ends(options, ends)
+    links.usual_cost, links.numbered_nodes = cost, True
+    links.notices += count_notices(len(links.tails), declared, "<NUMBER OF LINKS>", len(commented_out))
+    links.first_thru_node = _count(metadata, "FIRST THRU NODE") or 0
+    if not metadata:
+        links.notices.append(
+            "There is no <FIRST THRU NODE> line or other metadata, so no node is read as a zone."
+        )
+    return links
 
-    lines, commented_out = array("q"), 0
-    for number, line in chain(start, numbered):
+
+def _link_rows(
+    numbered: Iterator[tuple[int, str]], width: int, commented_out: list[int]
+) -> Iterator[tuple[int, list[str]]]:
+    """Adds the line of each link that is commented out to ``commented_out``."""
+    for number, line in numbered:
         fields = _words(line)
         if not fields or fields[0].startswith("~"):
-            commented_out += _is_link(line.replace("~", " "))
-            continue
-        if len(fields) != len(names) and len(fields := _tab_cells(line, len(names))) != len(names):
+            if _is_link(line.replace("~", " ")):
+                commented_out.append(number)
+        elif len(fields) == width or len(fields := _tab_cells(line, width)) == width:
+            yield number, fields
+        else:
             raise InputError(
-                f"Line {number} has {len(_words(line))} values, but the table has {len(names)} columns. "
+                f"Line {number} has {len(_words(line))} values, but the table has {width} columns. "
                 "Complete it, or start it with ~ to leave it out."
             )
-        lines.append(number)
-        for position, append in appends:
-            append(fields[position])
-
-    notices = count_notices(len(lines), declared, "<NUMBER OF LINKS>", commented_out)
-    if not metadata:
-        notices.append("There is no <FIRST THRU NODE> line or other metadata, so no node is read as a zone.")
-    return Links(
-        names,
-        cells,
-        place=lambda link: f"Line {lines[link]}",
-        numbered_nodes=True,
-        first_thru_node=_count(metadata, "FIRST THRU NODE") or 0,
-        usual_ends=ends,
-        usual_cost=cost,
-        separator=" ",
-        notices=notices,
-    )
 
 
 def _preamble(numbered: Iterator[tuple[int, str]]) -> tuple[dict[str, str], list[str], tuple[int, str]]:

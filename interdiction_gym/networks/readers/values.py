@@ -34,7 +34,19 @@ _TO_PYTHON = {mark: str.maketrans(mark, ".", other + _SPACING) for mark, other i
 
 
 def is_number(cell: str) -> bool:
-    return any(pattern.fullmatch(cell) for pattern in _NUMBER.values()) or cell.lower() in _INFINITE
+    return any(pattern.fullmatch(cell) for pattern in _NUMBER.values()) or is_infinite(cell)
+
+
+def is_infinite(cell: str) -> bool:
+    return cell.lower() in _INFINITE
+
+
+def looks_numeric(value: Any) -> bool:
+    return is_number(value.strip()) if isinstance(value, str) else isinstance(value, numbers.Real | Decimal)
+
+
+def is_zero(value: Any) -> bool:
+    return not isinstance(value, bool) and coordinate(value) == 0
 
 
 def is_empty(value: Any) -> bool:
@@ -44,9 +56,17 @@ def is_empty(value: Any) -> bool:
 
 
 def read_numbers(
-    values: Sequence[Any], column: str, place: Place, decimal: str | None, separator: str | None = None
+    values: Sequence[Any],
+    column: str,
+    place: Place,
+    decimal: str | None,
+    separator: str | None,
+    chooser: str | None,
 ) -> NDArray[np.float64]:
-    """A column as floats, with NaN for an empty value. ``separator`` is that of the table it came from."""
+    """A column as floats, with NaN for an empty value.
+
+    ``separator`` is that of the table it came from, and ``chooser`` the flag that would take another column.
+    """
     if set(map(type, values)) <= {float, np.float64, np.int64}:
         return np.array(values, dtype=np.float64)
     mark = decimal or _decimal_mark(values, column, place, separator)
@@ -69,7 +89,8 @@ def read_numbers(
                     if isinstance(value, str) and is_number(value)
                     else ""
                 )
-                + ". Write a plain number without a unit, or choose another column with --cost."
+                + ". Write a plain number without a unit"
+                + (f", or choose another column with {chooser}." if chooser else ".")
             )
         result[index] = number
     return result
@@ -119,7 +140,7 @@ def _parse(cell: str, mark: str) -> float | None:
     cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
     if _NUMBER[mark].fullmatch(cell):
         return float(cell.translate(_TO_PYTHON[mark]))
-    if cell.lower() in _INFINITE:
+    if is_infinite(cell):
         return math.inf
     return math.nan if is_empty(cell) else None
 

@@ -1,0 +1,161 @@
+"""Tells a cost matrix from a list of links, in delimited text or in a sheet, and reads it."""
+
+from collections.abc import Iterator
+from itertools import dropwhile
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from interdiction_gym.errors import InputError
+from interdiction_gym.networks.readers.header import recognised_header
+from interdiction_gym.networks.readers.links import Links
+from interdiction_gym.networks.readers.matrix import AMBIGUOUS, dense_links
+from interdiction_gym.networks.readers.options import ReadOptions
+from interdiction_gym.networks.readers.rows import SAMPLE_ROWS, Row, Table, used_width
+from interdiction_gym.networks.readers.text import check_arc_count
+from interdiction_gym.networks.readers.values import is_empty, is_infinite, is_number, is_zero, read_numbers
+
+
+class _Layout(NamedTuple):
+    body: list[Row]  # the sample's rows of costs
+    heads: list[str] | None  # the labels above the columns
+    has_row_labels: bool
+
+
+def matrix_links(table: Table, options: ReadOptions) -> Links | None:
+    """None if the table is no matrix. Without labels on both sides it is one only on request."""
+    rows = list(dropwhile(_is_title, (row for row in table.sample if not row.comment)))
+    if not options.matrix and (
+        options.tail or options.head or len(rows) < 3 or recognised_header(rows, table.separator, options)
+    ):
+        return None
+    if len(rows) < 2:
+        raise InputError("A matrix has at least two rows of costs. Check the file, or leave out --matrix.")
+    complete = len(table.sample) < SAMPLE_ROWS
+    layouts = _layouts(rows)
+    labelled = next((layout for layout in layouts if _labels_agree(layout, complete)), None)
+    if labelled and _is_plain_to_see(rows):
+        return _read(table, labelled, options)
+    square = next((layout for layout in layouts if _has_empty_diagonal(layout, complete)), None)
+    if options.matrix:
+        return _read(table, square or labelled or _by_first_cells(rows, layouts), options)
+    if square and (options.cost is None or options.cost.lower() == "hops"):
+        raise InputError(AMBIGUOUS)
+    return None
+
+
+def _is_title(row: Row) -> bool:
+    return used_width(row) == 1 and (len(row.cells) == 1 or not is_number(row.cells[0]))
+
+
+def _layouts(rows: list[Row]) -> list[_Layout]:
+    """With labels on both sides (with a corner cell, and without), above alone, and nowhere."""
+    top = rows[0].cells[: used_width(rows[0])]
+    return [
+        _Layout(rows[1:], top[1:], True),
+        _Layout(rows[1:], top, True),
+        _Layout(rows[1:], top, False),
+        _Layout(rows, None, False),
+    ]
+
+
+def _labels_agree(layout: _Layout, complete: bool) -> bool:
+    """Whether the rows are labelled as the columns are, as far as the sample shows."""
+    if not layout.has_row_labels or layout.heads is None:
+        return False
+    tails = {row.cells[0] for row in layout.body}
+    if len(tails) < len(layout.body) or not tails <= set(layout.heads):
+        return False
+    return len(tails) == len(layout.heads) or not complete
+
+
+def _is_plain_to_see(rows: list[Row]) -> bool:
+    """A first row such as "0,1,2" or "s,1,2" may be a link, even if rows that start with 1 and 2 follow."""
+    corner, *labels = rows[0].cells[: max(used_width(rows[0]), 1)]
+    named = not all(map(is_number, labels)) or (len(labels) > 2 and not is_number(corner))
+    return not corner or (named and all(_is_cost_row(row, 1) for row in rows[1:]))
+
+
+def _has_empty_diagonal(layout: _Layout, complete: bool) -> bool:
+    if layout.has_row_labels:
+        return False
+    side = len(layout.body) if complete else len(layout.heads or layout.body[0].cells)
+    if side < len(layout.body) or (layout.heads is not None and len(layout.heads) != side):
+        return False
+    return max(len(row.cells) for row in layout.body) >= side and all(
+        used_width(row) <= side
+        and _is_cost_row(row, 0)
+        and all(is_zero(cell) or is_empty(cell) or is_infinite(cell) for cell in row.cells[at : at + 1])
+        for at, row in enumerate(layout.body)
+    )
+
+
+def _is_cost_row(row: Row, start: int) -> bool:
+    return all(is_number(cell) or is_empty(cell) for cell in row.cells[start:])
+
+
+def _by_first_cells(rows: list[Row], layouts: list[_Layout]) -> _Layout:
+    """The layout of a matrix that only the flag shows to be one."""
+    with_corner, _, above_alone, bare = layouts
+    if not rows[0].cells[0] or not all(
+        _is_cost_row(row._replace(cells=row.cells[:1]), 0) for row in rows[1:]
+    ):
+        return with_corner
+    return bare if _is_cost_row(rows[0], 0) else above_alone
+
+
+def _read(table: Table, layout: _Layout, options: ReadOptions) -> Links:
+    def rows() -> Iterator[Row]:
+        return (row for row in table.rows() if row.line >= layout.body[0].line and not row.comment)
+
+    labels = [(row.line, row.cells[0].strip()) for row in rows()]
+    heads = layout.heads or [str(node) for node in range(len(labels))]
+    tails = [label for _, label in labels] if layout.has_row_labels else heads
+    widest = max(len(row.cells) for row in layout.body)
+    if len(tails) != len(labels) or (layout.heads is None and widest < len(labels)):
+        raise InputError(
+            f"The matrix has {len(labels):,} rows but {widest:,} columns. Make it square, or label its rows "
+            "and columns with the nodes. A row of blanks is not counted, so put 0 on the diagonal."
+        )
+    if "" in tails or "" in heads:
+        raise InputError("A row or a column of the matrix has no label. Give each the name of its node.")
+    if len(tails) * len(heads) > 4 * len(heads) ** 2 + 10**6:
+        raise InputError(
+            f"{len(tails):,} rows are too many for a matrix of {len(heads):,} columns. Check it."
+        )
+    costs = _costs(table, rows(), [line for line, _ in labels], heads, int(layout.has_row_labels), options)
+    links = dense_links(costs, tails, heads, options)
+    if layout.heads is None:
+        links.notices.append("The matrix has no labels, so its nodes are numbered from 0.")
+    elif set(tails) != set(heads):
+        links.notices.append(
+            "The rows and columns of the matrix name different nodes. Check that it is whole."
+        )
+    return links
+
+
+def _costs(
+    table: Table, rows: Iterator[Row], lines: list[int], heads: list[str], start: int, options: ReadOptions
+) -> NDArray[np.float64]:
+    """Each distinct cell is parsed once, and all together, since they share their decimal mark."""
+    codes = np.zeros((len(lines), len(heads)), np.int32)
+    distinct = {"": 0}
+    for at, row in enumerate(rows):
+        cells = row.cells[start:]
+        # Between spaces, a short row is in place only in a lower triangle.
+        shifted = table.separator == " " and len(cells) not in (len(heads), at, at + 1)
+        if shifted or any(map(str.strip, cells[len(heads) :])):
+            raise InputError(
+                f"{table.place.format(row.line)} has {len(cells):,} costs, but the matrix has "
+                f"{len(heads):,} columns. Give one for each, with inf for a missing arc."
+            )
+        cells = cells[: len(heads)]
+        codes[at, : len(cells)] = [distinct.setdefault(cell, len(distinct)) for cell in cells]
+        check_arc_count(len(distinct) // 2)
+
+    def place(code: int) -> str:
+        row, column = np.argwhere(codes == code)[0]
+        return f"{table.place.format(lines[row])}, under {heads[column]!r},"
+
+    return read_numbers(list(distinct), "the cost", place, options.decimal, table.separator, None)[codes]
