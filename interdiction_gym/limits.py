@@ -1,7 +1,7 @@
 """Sizes past which input is refused at once, rather than after memory runs out."""
 
 MAX_FILE_BYTES = 512 * 2**20  # after decompression
-MAX_LINE_BYTES = 4 * 2**20  # except in JSON and XML, which programs write on one line
+MAX_LINE_BYTES = 4 * 2**20  # in JSON and XML, which programs write on one line, of a value
 MAX_WORKBOOK_BYTES = 64 * 2**20  # after decompression
 MAX_COLUMNS = 5_000  # of a table, and so of a dense matrix
 MAX_BLOCK_COST = 10**9  # so that those of all arcs add up within int64

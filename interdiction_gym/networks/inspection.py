@@ -36,13 +36,14 @@ def inspect_file(
         "greatest_cost": float(network.cost.max()),
         "notices": list(reading.notices),
     }
+    asked = source is not None or target is not None or protect_ends
     source, target = (
         network.source if source is None else source,
         network.target if target is None else target,
     )
-    if source is None and target is None and not protect_ends:
-        return facts
     if source is None or target is None:
+        if not asked:
+            return facts
         raise InputError("The minimum cut needs both endpoints. Give --source and --target.")
     return facts | _between(prepare(network, source, target, protect_ends))
 

@@ -164,6 +164,7 @@ def test_a_network_checks_freezes_and_keeps_the_arrays():
     [
         ({"cost": [5, -1], "reverse_cost": [6, 8]}, {}, [(1, 2, 5), (2, 1, 6), (2, 3, 8)]),
         ({"cost": [5, 7], "REVERSE_CO": [-6, None]}, {}, [(1, 2, 5), (3, 2, 7)]),
+        ({"cost": [5, "\u22121"], "reverse_cost": ["\u22121", 8]}, {}, [(1, 2, 5), (2, 3, 8)]),
         ({"cost": [5, 7], "direction": [0, -1]}, {}, [(1, 2, 5), (2, 1, 5), (2, 3, 7)]),
         ({"cost": [5, 7], "dir_flag": [0, -1]}, {"direction": "dir_flag"}, [(1, 2, 5), (2, 1, 5), (2, 3, 7)]),
         (

@@ -137,9 +137,11 @@ def test_oversized_tables_are_refused(tmp_path, pack, content, message):
 
 
 @pytest.mark.parametrize("name", ["node-link", "graphml"])
-def test_json_and_xml_may_be_one_long_line(tmp_path, name):
-    content = WRITERS[name](ARCS).replace("\n", "") + " " * 2 * limits.MAX_LINE_BYTES
-    assert read(tmp_path, content).network.arc_count == len(ARCS)
+def test_json_and_xml_may_be_one_long_line(tmp_path, monkeypatch, name):
+    monkeypatch.setattr(limits, "MAX_LINE_BYTES", 1000)
+    assert read(tmp_path, WRITERS[name](ARCS * 20).replace("\n", "")).network.arc_count == 100
+    with pytest.raises(InputError, match="a value is longer"):
+        read(tmp_path, WRITERS[name](ARCS)[:-30] + "a" * 2000)
 
 
 @pytest.mark.parametrize(

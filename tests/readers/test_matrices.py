@@ -65,6 +65,8 @@ def test_a_random_matrix_has_the_arcs_that_scipy_finds(tmp_path, side, labelled)
         (",A,B\nA,0,-1\nB,3,0\n", {}, "--missing-arc=-1"),
         (",A,B\nA,0,far\nB,3,0\n", {}, "Line 2, under 'B', has the cost 'far'"),
         (",A,B\nA,0,1,7\nB,3,0\n", {}, "Line 2 has 3 costs"),
+        (",A,b\nA,0,1\nB,3,0\n", {}, "'B' labels only a row or only a column"),
+        (",A,B\nA,0,1\nB,3,0\nTotal,3,1\n", {}, "'Total' labels only"),
         (",A,A\nA,0,1\nB,3,0\n", {"matrix": True}, "of one name"),
         ("A B C\nA 0 4\nB 3 0 2\nC 1 1 0\n", {}, "Line 2 has 2 costs"),
         ("0,1,2\n0,4,9\n4,0,2\n9,2,0\n", {}, "--matrix"),

@@ -164,6 +164,11 @@ def test_direction_may_vary_by_row(tmp_path, column, no, yes):
         ("u,v,cost\n1,007,3\n7,2,3\n", {}, "'007' and '7'"),
         ("u,v,cost\n1,2,3\n2?,3,3\n", {}, "but '2?'"),
         ("u,v,cost,oneway\n1,2,3,no\n", {}, "'oneway' is not used"),
+        (
+            "id,u,v,cost\n1,1,2,3\n2,2,3,4\nTotal,3,5,7\n",
+            {},
+            "Line 4 is read as a link, but looks like a row",
+        ),
         ("u,v,cost,note\n1,2,3\n", {}, "Line 2 has fewer than 4 cells"),
     ],
 )

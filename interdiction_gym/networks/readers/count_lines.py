@@ -28,18 +28,21 @@ def skip_count_lines(table: Table, header: Header, options: ReadOptions) -> tupl
         return header, notices
     skip = f"--skip-lines {(odd[-1] if odd else first).line}"
     nodes_fit, links_fit, links = _compare_counts(table, first, rest)
-    if links_fit and nodes_fit and (odd or links + 1 >= _FEWEST_ROWS):
+    filled, usual = used_width(first), used_width(rest[0])
+    # With all its separators in place, or with --drop-empty, an odd row may be a link with an empty cell.
+    may_be_link = len(first.cells) == len(rest[0].cells) if filled >= 3 else options.drop_empty
+    stands_out = (
+        odd and not (may_be_link and 3 <= filled < usual) and all(map(is_number, first.cells[:filled]))
+    )
+    if links_fit and nodes_fit and (stands_out or links + 1 >= _FEWEST_ROWS):
         below = f", as is what follows above {table.place.format(rest[0].line).lower()}" * (len(odd) > 1)
         notices.append(
             f"{_quote(table, first)} counts the nodes and links, so it is skipped{below}. "
             "If it is a link, pass --skip-lines 0."
         )
         return numbered_header(rest), notices
-    # With all its separators in place, or with --drop-empty, it may just be a link with an empty cell.
-    padded = len(first.cells) == len(rest[0].cells)
-    if odd and not (padded if used_width(first) >= 3 else options.drop_empty):
-        filled = used_width(first)
-        cause = f"has no value in column {filled + 1}" if filled < used_width(rest[0]) else "is longer"
+    if odd and not may_be_link:
+        cause = f"has no value in column {filled + 1}" if filled < usual else "is longer"
         raise InputError(
             f"{table.place.format(first.line)} {cause}, unlike the rows below it, so it may hold counts or "
             f"endpoints. If so, pass {skip}. If it is a link, correct it or pass --skip-lines 0."

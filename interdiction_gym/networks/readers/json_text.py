@@ -24,8 +24,12 @@ _SLIPS = {
 
 def parse_json(content: str) -> Any:
     check_arc_count(max(content.count(key) for key in ('"tail"', '"source"')) - 1)
-    if content.count("{") + content.count("[") + content.count(",") > 32 * limits.MAX_ARCS:
-        raise InputError("The JSON holds too many values to read. Remove attributes that you do not need.")
+    # A list or an object takes several times the memory of a number.
+    if 3 * (content.count("{") + content.count("[")) + content.count(",") > 32 * limits.MAX_ARCS:
+        raise InputError(
+            f"The JSON holds more than {32 * limits.MAX_ARCS:,} values, which is the limit, with a list or "
+            "an object counted as three more. Remove attributes that you do not need."
+        )
     try:
         return json.loads(content, object_pairs_hook=_without_duplicates)
     except InputError:

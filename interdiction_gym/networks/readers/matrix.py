@@ -12,7 +12,7 @@ from interdiction_gym.networks.readers.text import check_arc_count
 
 AMBIGUOUS = (
     "This is square with a zero or empty diagonal, so it could be a cost matrix as well as a list of links. "
-    "Pass --matrix for a matrix, or name the cost column of a list, as in --cost 3."
+    "Pass --matrix for a matrix, or name the columns of a list, as in --cost 3 or --tail 1 --head 2."
 )
 
 

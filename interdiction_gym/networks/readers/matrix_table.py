@@ -11,6 +11,7 @@ from interdiction_gym.errors import InputError
 from interdiction_gym.networks.readers.header import recognised_header
 from interdiction_gym.networks.readers.links import Links
 from interdiction_gym.networks.readers.matrix import AMBIGUOUS, dense_links
+from interdiction_gym.networks.readers.names import tidy
 from interdiction_gym.networks.readers.options import ReadOptions
 from interdiction_gym.networks.readers.rows import SAMPLE_ROWS, Row, Table, used_width
 from interdiction_gym.networks.readers.text import check_arc_count
@@ -42,7 +43,21 @@ def matrix_links(table: Table, options: ReadOptions) -> Links | None:
         return _read(table, square or labelled or _by_first_cells(rows, layouts), options)
     if square and (options.cost is None or options.cost.lower() == "hops"):
         raise InputError(AMBIGUOUS)
+    if not rows[0].cells[0] and options.cost is None:
+        _refuse_mislabelled(layouts[0], complete)
     return None
+
+
+def _refuse_mislabelled(layout: _Layout, complete: bool) -> None:
+    """Numbers under a blank corner, with some label on both sides, are a matrix whose labels do not agree."""
+    tails, heads = {tidy(row.cells[0]) for row in layout.body}, set(layout.heads or ())
+    odd = sorted(tails ^ heads if complete else tails - heads)
+    shared = set(map(str.casefold, tails)) & set(map(str.casefold, heads))
+    if odd and shared and all(_is_cost_row(row, 1) for row in layout.body):
+        raise InputError(
+            f"This looks like a cost matrix, but {odd[0][:40]!r} labels only a row or only a column. Label "
+            "both sides alike, pass --matrix to read it as it is, or for a list of links --tail and --head."
+        )
 
 
 def _is_title(row: Row) -> bool:
@@ -51,7 +66,7 @@ def _is_title(row: Row) -> bool:
 
 def _layouts(rows: list[Row]) -> list[_Layout]:
     """With labels on both sides (with a corner cell, and without), above alone, and nowhere."""
-    top = rows[0].cells[: used_width(rows[0])]
+    top = [tidy(cell) for cell in rows[0].cells[: used_width(rows[0])]]
     return [
         _Layout(rows[1:], top[1:], True),
         _Layout(rows[1:], top, True),
@@ -64,7 +79,7 @@ def _labels_agree(layout: _Layout, complete: bool) -> bool:
     """Whether the rows are labelled as the columns are, as far as the sample shows."""
     if not layout.has_row_labels or layout.heads is None:
         return False
-    tails = {row.cells[0] for row in layout.body}
+    tails = {tidy(row.cells[0]) for row in layout.body}
     if len(tails) < len(layout.body) or not tails <= set(layout.heads):
         return False
     return len(tails) == len(layout.heads) or not complete
@@ -81,7 +96,9 @@ def _has_empty_diagonal(layout: _Layout, complete: bool) -> bool:
     if layout.has_row_labels:
         return False
     side = len(layout.body) if complete else len(layout.heads or layout.body[0].cells)
-    if side < len(layout.body) or (layout.heads is not None and len(layout.heads) != side):
+    if side < len(layout.body) or (
+        layout.heads is not None and not len(layout.heads) == len(set(layout.heads)) == side
+    ):
         return False
     return max(len(row.cells) for row in layout.body) >= side and all(
         used_width(row) <= side
@@ -109,7 +126,7 @@ def _read(table: Table, layout: _Layout, options: ReadOptions) -> Links:
     def rows() -> Iterator[Row]:
         return (row for row in table.rows() if row.line >= layout.body[0].line and not row.comment)
 
-    labels = [(row.line, row.cells[0].strip()) for row in rows()]
+    labels = [(row.line, tidy(row.cells[0])) for row in rows()]
     heads = layout.heads or [str(node) for node in range(len(labels))]
     tails = [label for _, label in labels] if layout.has_row_labels else heads
     widest = max(len(row.cells) for row in layout.body)

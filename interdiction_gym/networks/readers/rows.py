@@ -38,7 +38,13 @@ class Table(NamedTuple):
 def text_table(content: str, has_header: Callable[[list[Row], str], bool]) -> Table:
     check_row_count(content)
     separator = _find_separator(content, has_header)
-    return Table(lambda: rows_of(content, separator), stripped_sample(rows_of(content, separator)), separator)
+
+    def rows() -> Iterator[Row]:
+        for row in rows_of(content, separator):
+            check_column_count(len(row.cells), row.line)
+            yield row
+
+    return Table(rows, stripped_sample(rows()), separator)
 
 
 def rows_of(content: str, separator: str) -> Iterator[Row]:
@@ -48,7 +54,6 @@ def rows_of(content: str, separator: str) -> Iterator[Row]:
             mark = _COMMENT.match(line)
             line = (line[mark.end() :] if mark else line).rstrip().removesuffix(";")  # TNTP ends a row so
             if cells := [word.strip('"') for word in _WORD.findall(line)] if '"' in line else line.split():
-                check_column_count(len(cells), number)
                 yield Row(number, cells, bool(mark))
         return
     padded_quote = re.compile(rf'" +(?=[{separator}]|$)')
@@ -62,7 +67,6 @@ def rows_of(content: str, separator: str) -> Iterator[Row]:
     try:
         for cells in reader:
             if any(map(str.strip, cells)):
-                check_column_count(len(cells), number)
                 yield marked_row(number, cells)
             number = reader.line_num + 1
     except csv.Error as error:

@@ -12,6 +12,8 @@ from interdiction_gym.networks.readers.matrix_table import matrix_links
 from interdiction_gym.networks.readers.options import ReadOptions
 from interdiction_gym.networks.readers.rows import Row, Table, text_table, usual_width
 
+_TOTALS = frozenset({"total", "totals", "grandtotal", "sum", "summe", "gesamt"})
+
 
 def parse_table(content: str, options: ReadOptions) -> tuple[str, Links]:
     table = text_table(content, lambda rows, separator: bool(recognised_header(rows, separator, options)))
@@ -56,6 +58,7 @@ def _full_rows(
     width, padded_width = len(header.names), usual_width(table.sample)
     last_is_read = width - 1 in roles.kept_positions(header.names, options) or (not header.row and width <= 3)
     short_lines = []
+    last = None
     for row in table.rows():
         if row.line < header.first_line or row.comment or _repeats(row, header):
             continue
@@ -64,7 +67,13 @@ def _full_rows(
             if len(row.cells) < width:
                 short_lines.append(row.line)
                 row.cells.extend([""] * (width - len(row.cells)))
+        last = row
         yield row.line, row.cells
+    if last and not _TOTALS.isdisjoint(map(plain, last.cells[:3])):
+        notices.append(
+            f"{table.place.format(last.line)} is read as a link, but looks like a row of totals. "
+            "If it is one, remove it."
+        )
     if short_lines:
         notices.append(
             f"Line {short_lines[0]} has fewer than {width} cells ({len(short_lines):,} lines in all). "

@@ -139,7 +139,7 @@ def check_depth(depth: int) -> None:
 def read_bytes(source: Source) -> bytes:
     """The content, unpacked if it is gzipped. Text from an open file comes as UTF-8 with its mark."""
     try:
-        data = b"".join(_blocks(source)) if is_open(source) else _read_path(Path(name_of(source)))
+        data = _joined(source) if is_open(source) else _read_path(Path(name_of(source)))
     except InputError:
         raise
     except UnicodeError as error:
@@ -150,10 +150,7 @@ def read_bytes(source: Source) -> bytes:
     if not data.startswith(_GZIP_MARK):
         return data
     try:
-        # The first pass keeps nothing, so that an oversized file is refused without taking the memory.
-        for _ in _blocks(gzip.GzipFile(fileobj=io.BytesIO(data))):
-            pass
-        return gzip.decompress(data)
+        return _joined(gzip.GzipFile(fileobj=io.BytesIO(data)))
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"The gzip data is damaged ({error}). Download or pack the file again.") from error
 
@@ -164,30 +161,37 @@ def _read_path(path: Path) -> bytes:
         raise InputError("This is a folder. Give the path of a file in it.")
     _check_size(path.stat().st_size)
     with path.open("rb") as stream:
-        return b"".join(_blocks(stream))
+        return _joined(stream)
 
 
-def _blocks(stream: Any) -> Iterator[bytes]:
-    """Stops at the limits of size and of line length, before the rest is read."""
-    size = line_length = 0
-    has_lines = True
+def _joined(stream: Any) -> bytes:
+    """All of a stream, but stops at the limits of size and of line length before the rest is read."""
+    content = io.BytesIO()
+    breaks, unbroken = b"", 0
     while block := stream.read(2**20):
         if isinstance(block, str):
-            block = block.encode("utf-8" if size else "utf-8-sig")
-        if not size:
-            start = block[: 2**12].translate(None, b"\0\xef\xbb\xbf\xfe\xff").decode("latin-1")
-            one_line = re.match(f"{JSON_START}|{XML_START}", start, re.IGNORECASE)
-            has_lines = not one_line and not block.startswith((_GZIP_MARK, ZIP_MARK))
-        size += len(block)
-        _check_size(size)
-        last_end = max(block.rfind(b"\n"), block.rfind(b"\r"))
-        line_length = line_length + len(block) if last_end < 0 else len(block) - last_end - 1
-        if has_lines and line_length > limits.MAX_LINE_BYTES:
+            block = block.encode("utf-8" if content.tell() else "utf-8-sig")
+        breaks = breaks or _line_breaks(block)
+        last = max(map(block.rfind, breaks))
+        unbroken = unbroken + len(block) if last < 0 else len(block) - last - 1
+        if unbroken > limits.MAX_LINE_BYTES:
             raise InputError(
-                f"A line is longer than {limits.MAX_LINE_BYTES / 2**20:g} MiB, which is the limit. "
-                "Check that this is a network, with each link on a line of its own."
+                f"A line or a value is longer than {limits.MAX_LINE_BYTES / 2**20:g} MiB, which is the "
+                "limit. Check that this is a network, with each link on a line of its own."
             )
-        yield block
+        _check_size(content.tell() + len(block))
+        content.write(block)
+    return content.getvalue()
+
+
+def _line_breaks(start: bytes) -> bytes:
+    """The bytes that end a line. Programs write JSON and XML on one, so there each value counts alone."""
+    if start.startswith((_GZIP_MARK, ZIP_MARK)):
+        return bytes(range(256))  # packed data has no lines
+    text = start[: 2**12].translate(None, b"\0\xef\xbb\xbf\xfe\xff").decode("latin-1")  # any Unicode form
+    if re.match(JSON_START, text):
+        return b"\n\r,"
+    return b"\n\r>" if re.match(XML_START, text, re.IGNORECASE) else b"\n\r"
 
 
 def _check_size(size: int) -> None:

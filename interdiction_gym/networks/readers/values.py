@@ -20,7 +20,7 @@ _INFINITE = frozenset({"inf", "+inf", "infinity", "+infinity", "\u221e"})
 _YES = ("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "wahr", "vrai", "verdadero", "ja", "oui")
 _NO = ("0", "0.0", "0,0", "false", "f", "no", "n", "falsch", "faux", "falso", "nein", "non")
 _FLAGS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
-_FULL_WIDTH = {0xFEE0 + ord(letter): letter for letter in "0123456789."}
+_TO_ASCII = {0xFEE0 + ord(letter): letter for letter in "0123456789."} | {0x2212: "-"}  # full width; minus
 _OTHER_MARK = {".": ",", ",": "."}
 _SPACING = " '\u2019\u00a0\u202f\u2009"
 _NUMBER = {
@@ -120,7 +120,7 @@ def flag(value: Any) -> bool | None:
 def coordinate(value: Any) -> float:
     """NaN for anything but a finite number, since a drawing is never a reason to refuse a network."""
     try:
-        number = float(value.replace(",", ".") if isinstance(value, str) else value)
+        number = float(value.replace(",", ".").replace("\u2212", "-") if isinstance(value, str) else value)
     except (TypeError, ValueError, OverflowError):
         return math.nan
     return number if math.isfinite(number) else math.nan
@@ -137,7 +137,7 @@ def _plain_numbers(values: Sequence[Any]) -> NDArray[np.float64] | None:
 
 
 def _parse(cell: str, mark: str) -> float | None:
-    cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
+    cell = cell if cell.isascii() else cell.translate(_TO_ASCII)
     if _NUMBER[mark].fullmatch(cell):
         return float(cell.translate(_TO_PYTHON[mark]))
     if is_infinite(cell):
