@@ -224,6 +224,16 @@ def test_a_doubtful_direction_is_named_if_it_would_change_the_arcs(form, column,
     assert (network.arc_count, f"--direction {column}" in notices) == (2, named)
 
 
+def test_a_reverse_cost_that_the_directions_overrule_is_named():
+    network, notices = load("csv", {"cost": [5, 7], "directed": [1, 1], "reverse_cost": [5, 7]})
+    assert network.arc_count == 2 and "'reverse_cost' is not used, since 'directed'" in notices
+
+
+def test_a_column_of_nodes_is_no_delay():
+    with pytest.raises(InputError, match="--block-delay names 'to', a column of nodes"):
+        load("csv", {"cost": [5, 7]}, block_delay="2")
+
+
 def test_bad_directions_are_refused():
     with pytest.raises(InputError, match="Line 2 has heading 'N', which is no direction"):
         load("csv", {"cost": [5, 7], "heading": ["N", 1]}, direction="heading")

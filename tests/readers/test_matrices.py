@@ -1,3 +1,5 @@
+import io
+
 import numpy as np
 import pytest
 from reader_samples import arcs_of, read, workbook
@@ -120,6 +122,10 @@ def test_a_data_frame_labelled_alike_on_both_sides_is_a_matrix():
     assert arcs_of(load_network(pandas.DataFrame(INFINITE, list("ABC"), list("ABC")))) == ARCS
     assert arcs_of(load_network(pandas.DataFrame(INFINITE, columns=["0", "1", "2"]))) == NUMBERED
     assert arcs_of(load_network(pandas.DataFrame(INFINITE))) == NUMBERED
+    saved = pandas.DataFrame(INFINITE, list("ABC"), list("ABC")).to_csv()
+    assert arcs_of(load_network(pandas.read_csv(io.StringIO(saved)))) == ARCS
+    printed = io.StringIO(pandas.DataFrame(ZEROS).to_string())
+    assert arcs_of(load_network(printed, ReadOptions(matrix=True, missing_arc=0))) == NUMBERED
     unindexed = pandas.DataFrame(INFINITE, columns=list("ABC"))
     assert arcs_of(load_network(unindexed, ReadOptions(matrix=True))) == ARCS
 

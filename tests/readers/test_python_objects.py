@@ -43,6 +43,10 @@ def test_data_frames():
     frame = pandas.DataFrame(ARCS, columns=["u", "v", "length"])
     for form in (frame, frame.convert_dtypes(), frame.set_index(["u", "v"]), pandas.DataFrame(ARCS)):
         assert arcs_of(load_network(form)) == ARCS
+    named = [("s", "a", 1), ("a", "t", 1), ("s", "t", 5)]
+    assert arcs_of(load_network(pandas.DataFrame(named))) == named
+    with pytest.raises(InputError, match="no links"):
+        load_network(pandas.DataFrame())
     long_ids = pandas.DataFrame({"u": [2**60 + 1], "v": [2**60 + 2], "cost": [0.5]})
     assert load_network(long_ids).nodes == (2**60 + 1, 2**60 + 2)
     gap = pandas.DataFrame({"u": [1, None, 2], "v": [2, 3, 3], "cost": [1, 2, 3]})

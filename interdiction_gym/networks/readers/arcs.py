@@ -14,7 +14,7 @@ from interdiction_gym.networks.readers.columns import named
 from interdiction_gym.networks.readers.costs import HOPS, cost_column
 from interdiction_gym.networks.readers.directions import Ways, find_ways
 from interdiction_gym.networks.readers.links import Links, Point
-from interdiction_gym.networks.readers.options import ReadOptions
+from interdiction_gym.networks.readers.options import ReadOptions, flag_of
 from interdiction_gym.networks.readers.text import check_arc_count
 from interdiction_gym.networks.readers.values import read_flags
 
@@ -134,6 +134,8 @@ def _blocking(
             role, [other for other in others if other not in chosen.values()]
         )
         if name is not None and role.option is not None:
+            if name in links.end_columns:
+                raise InputError(f"{flag_of(role.option)} names {name!r}, a column of nodes. Name another.")
             values = links.numbers(name, options, role.option)[link]
             values = np.where(np.isnan(values), blanks[role], values)
             wrong, rule = _outside_range(role, values)

@@ -57,6 +57,11 @@ def find_ways(
         ways = _with_reverse_costs(links, ways, *reverse, options, limited=direction is not None)
     else:
         links.notices += roles.unused_notices(roles.REVERSE_COST, columns)
+    if reverse and direction and not runs[:, 1].any():
+        links.notices.append(
+            f"The column {reverse[1]!r} is not used, since {direction!r} says that no link runs from head to "
+            f"tail. If some do, pass --ignore-columns {direction}."
+        )
 
     if options.undirected and (count := int(_has_opposite(ends[stated]).sum())):
         links.notices.append(

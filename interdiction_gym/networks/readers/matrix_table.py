@@ -39,6 +39,8 @@ def matrix_links(table: Table, options: ReadOptions) -> Links | None:
     if labelled and _is_plain_to_see(rows):
         return _read(table, labelled, options)
     square = next((layout for layout in layouts if _has_empty_diagonal(layout, complete)), None)
+    if options.matrix and labelled is layouts[1]:  # a first row one cell short holds no costs
+        return _read(table, labelled, options)
     if options.matrix:
         return _read(table, square or labelled or _by_first_cells(rows, layouts), options)
     if square and (options.cost is None or options.cost.lower() == "hops"):

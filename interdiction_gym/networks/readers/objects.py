@@ -84,7 +84,7 @@ def _array_links(array: NDArray[Any], options: ReadOptions) -> tuple[str, Links]
         return "table", _table_links(array.dtype.names, array.ravel().tolist(), options)
     if array.ndim != 2:
         raise InputError(f"The array has shape {array.shape}. Give a square matrix, or a link on each row.")
-    square = array.shape[0] == array.shape[1] and not _names_columns(options) and array.dtype.kind not in "SU"
+    square = array.shape[0] == array.shape[1] and not _names_columns(options) and not _holds_text(array)
     if not (square or options.matrix):
         check_arc_count(len(array))
         _check_side(array.shape[1])
@@ -102,6 +102,8 @@ def _array_links(array: NDArray[Any], options: ReadOptions) -> tuple[str, Links]
 
 def _frame_links(frame: Any, options: ReadOptions) -> tuple[str, Links]:
     check_arc_count(len(frame))
+    if 1 < len(frame) == frame.shape[1] - 1 and set(map(str, frame.iloc[:, 0])) == set(frame.columns[1:]):
+        frame = frame.set_index(frame.columns[0])  # a matrix from read_csv without index_col
     names, numbered = list(map(str, frame.columns)), list(frame.columns) == list(range(frame.shape[1]))
     # After read_csv, the index holds numbers where the columns hold their text.
     labelled = len(frame) == len(names) and set(map(str, frame.index)) == set(names)
@@ -125,7 +127,7 @@ def _frame_links(frame: Any, options: ReadOptions) -> tuple[str, Links]:
 def _frame_values(frame: Any) -> NDArray[Any]:
     """Python objects, so that a column of floats does not round long ids. None where a value is missing."""
     values = frame.astype(object).to_numpy(copy=True)
-    values[frame.isna().to_numpy()] = None
+    values[frame.isna().to_numpy(dtype=bool)] = None
     return values
 
 
@@ -198,6 +200,11 @@ def _costs(array: NDArray[Any], options: ReadOptions) -> NDArray[np.float64]:
         return np.asarray(np.ma.filled(array.astype(np.float64), np.nan))
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"The matrix holds more than numbers ({error}). Write inf for no arc.") from error
+
+
+def _holds_text(array: NDArray[Any]) -> bool:
+    """Whether the first row has names in it, as a link between named nodes does."""
+    return array.dtype.kind in "SUO" and any(isinstance(value, str | bytes) for value in array[:1].flat)
 
 
 def _names_columns(options: ReadOptions) -> bool:

@@ -1,10 +1,9 @@
 """What a user may say about a network file."""
 
+import numbers
 import re
 from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
 
 from interdiction_gym.errors import InputError
 from interdiction_gym.settings import SWITCH, Kind, Settings, declarations, declare, one_of, whole
@@ -43,10 +42,8 @@ def _check_decimal(name: str, value: Any) -> None:
 
 
 def _check_missing_arc(name: str, value: Any) -> None:
-    number = isinstance(value, int | float | np.number) and not isinstance(value, bool) and abs(value) < 1e300
-    if not number and not (
-        isinstance(value, str) and re.fullmatch(rf"{BLANK}|-?\d+\.?\d*([eE]\+?\d+)?", value)
-    ):
+    text = str(value) if isinstance(value, str | numbers.Real) else ""
+    if not re.fullmatch(rf"{BLANK}|-?[0-9]{{1,99}}(\.[0-9]*)?([eE][+-]?[0-9]{{1,2}})?", text):
         raise InputError(
             f"--missing-arc must be a finite number, such as 0 or -1, or {BLANK!r} if only blanks and inf "
             f"mark missing arcs, not {value!r}."
