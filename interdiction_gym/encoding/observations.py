@@ -82,7 +82,7 @@ class Observer:
 
     def _responses(self, decision: Decision) -> Ints:
         later = [self.game.after(decision.state, path) for path in decision.paths]
-        responses = list(map(decision.model.respond, later))
+        responses = decision.model.respond_to_each(later)
         return pack(
             [(0, blocked) for blocked, _, _ in responses] + [(cost, path) for _, path, cost in responses]
         )

@@ -1,7 +1,7 @@
 """Opponent models: the interdictor whom an evader expects when she looks ahead."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 from interdiction_gym.game.game import Game, Response
 from interdiction_gym.game.state import Arcs, GameState
@@ -24,6 +24,10 @@ class OpponentModel(ABC):
     def respond(self, state: GameState) -> Response:
         return self.game.reply(self.block(state))
 
+    def respond_to_each(self, states: Sequence[GameState]) -> list[Response]:
+        """A model that can answer many states faster than one by one overrides this."""
+        return list(map(self.respond, states))
+
     def greedy_loss(self, state: GameState) -> int:
         """The greedy evader's loss from this state to the end, in ticks."""
         game, loss, key = self.game, 0, self.key(state)
@@ -41,6 +45,9 @@ class GreedyModel(OpponentModel):
 
     def block(self, state: GameState) -> Arcs:
         return self.game.most_vital(state.known)
+
+    def respond_to_each(self, states: Sequence[GameState]) -> list[Response]:
+        return list(map(self.game.reply, self.game.most_vital_of_each([state.known for state in states])))
 
     def key(self, state: GameState) -> Hashable:
         return state.known

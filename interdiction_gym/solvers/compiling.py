@@ -56,6 +56,11 @@ def inlined_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
+def nested_kernel(function: Function) -> Function:
+    """One that Python must never call. Unpacking a large tuple of arrays takes longer to compile than it."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
 def with_fixed_types(compiled: Function) -> Function:
     """Call a kernel without numba's look at the arguments' types, which can take as long as the kernel.
 
