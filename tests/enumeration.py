@@ -10,11 +10,13 @@ from hypothesis import strategies as st
 
 from interdiction_gym.networks.instance_file import instance_from_dict
 
-CASES = [
-    json.loads(line)
-    for name in ("paper_examples", "small_games")
-    for line in (Path(__file__).parent / "cases" / f"{name}.jsonl").read_text().splitlines()
-]
+
+def _cases(*names):
+    files = (Path(__file__).parent / "cases" / f"{name}.jsonl" for name in names)
+    return [json.loads(line) for file in files for line in file.read_text().splitlines()]
+
+
+CASES, DELAY_CASES = _cases("paper_examples", "small_games"), _cases("delay_games")
 
 
 def splitmix(word):
@@ -41,14 +43,37 @@ class BruteForce:
             if arc["tail"] == node and arc["head"] not in (*seen, node):
                 yield from ((index, *rest) for rest in self._walks(arc["head"], (*seen, node)))
 
-    def cost(self, path):
-        return sum(self.arcs[arc]["cost"] for arc in path)
+    def cost(self, path, blocked=()):
+        return sum(self.arcs[arc]["cost"] for arc in path) + self.delay(path, blocked)
+
+    def delay(self, path, blocked):
+        return sum(self.arcs[arc].get("block_delay", math.inf) for arc in path if arc in blocked)
+
+    def price(self, arcs):
+        return sum(self.arcs[arc].get("block_cost", 1) for arc in arcs)
 
     def observed(self, arc):
         return self.arcs[arc].get("observed_cost", self.arcs[arc]["cost"])
 
     def open_paths(self, blocked):
-        return [path for path in self.paths if set(path).isdisjoint(blocked)]
+        left = (path for path in self.paths if self.delay(path, blocked) < math.inf)
+        return sorted(left, key=lambda path: (self.cost(path, blocked), len(path), path))
+
+    def value(self, known, blocked):
+        lengths = (
+            sum(map(self.observed, p)) + self.delay(p, blocked) for p in self.paths if known.issuperset(p)
+        )
+        return min(lengths, default=math.inf)
+
+    def full_sets(self, free):
+        """In the order of ``free``."""
+        budget = self.data["budget"]
+        sets = (places for size in range(budget + 1) for places in combinations(range(len(free)), size))
+        for places in sorted(sets):
+            chosen = [free[place] for place in places]
+            room = budget - self.price(chosen)
+            if room == 0 or (room > 0 and all(arc in chosen or self.price([arc]) > room for arc in free)):
+                yield chosen
 
     def _block(self, known):
         def rank(arc):
@@ -58,13 +83,12 @@ class BruteForce:
             return splitmix(state ^ arc) >> 1, arc
 
         def merit(blocked):
-            left = self.open_paths(blocked)
-            seen = min((sum(map(self.observed, p)) for p in left if known.issuperset(p)), default=math.inf)
-            true = self.cost(left[0]) if left else math.inf
-            return (seen, true) if self.tie_rule == "semi-oracle" else seen
+            if self.tie_rule != "semi-oracle":
+                return self.value(known, blocked)
+            return self.value(known, blocked), min(self.cost(path, blocked) for path in self.paths)
 
         free = sorted((arc for arc in known if not self.arcs[arc].get("protected")), key=rank)
-        return tuple(sorted(max(combinations(free, min(self.data["budget"], len(free))), key=merit)))
+        return tuple(sorted(max(self.full_sets(free), key=merit)))
 
     def learn(self, known, path):
         return known | set(path)
@@ -72,10 +96,12 @@ class BruteForce:
     def _optimum(self, known, rounds):
         if not rounds:
             return 0
-        paths = self.open_paths(self.block(known))
+        paths = self.open_paths(blocked := self.block(known))
         if not paths:
             return rounds * self.data["cutoff_cost"]
-        return min(self.cost(path) + self.optimum(self.learn(known, path), rounds - 1) for path in paths)
+        return min(
+            self.cost(path, blocked) + self.optimum(self.learn(known, path), rounds - 1) for path in paths
+        )
 
 
 @st.composite
@@ -104,6 +130,19 @@ def small_games(draw, most_arcs=13, most_budget=4, most_horizon=3, known=True):
         "cutoff_cost": rng.choice([0, 5, 500]),
         "arcs": arcs,
     }
+
+
+@st.composite
+def delay_games(draw, **sizes):
+    """``small_games`` in which none, some or all arcs have delays, with or without blocking costs."""
+    data, rng = draw(small_games(**sizes)), draw(st.randoms(use_true_random=True))
+    share, dearest = rng.choice([(0, 3), (0.6, 1), (0.6, 3), (1, 1), (1, 3)])
+    longest = rng.choice([1, 3, 30])
+    for arc in data["arcs"]:
+        arc["block_cost"] = rng.randint(1, dearest)
+        if rng.random() < share:
+            arc["block_delay"] = rng.randint(0, longest)
+    return data | {"format": 2}
 
 
 def instance_of(case):

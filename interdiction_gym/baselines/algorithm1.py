@@ -1,7 +1,7 @@
 """Algorithm 1 of Ketkov and Prokopyev."""
 
+import math
 from fractions import Fraction
-from itertools import combinations
 
 from interdiction_gym.errors import check_integer, check_number
 from interdiction_gym.game.game import Route
@@ -34,12 +34,10 @@ class Algorithm1:
         def two_round_loss(route: Route) -> int:
             return route.cost + model.respond(game.after(turn.state, route.path)).cost
 
-        choice, least = shortest, two_round_loss(Route(game.cost(shortest), shortest))
-        threshold = self.alpha * least
-        for avoided in combinations(shortest, self.q):
-            detour = game.shortest(turn.blocked + avoided)
-            eligible = detour.cost < threshold and not set(detour.path).isdisjoint(shortest)
-            if eligible and (loss := two_round_loss(detour)) < least:
+        choice, least = shortest, two_round_loss(Route(game.reply(turn.blocked).cost, shortest))
+        threshold, greedy_arcs = math.ceil(self.alpha * least), set(shortest)
+        for detour in game.detours(turn.blocked, self.q, threshold):
+            if not greedy_arcs.isdisjoint(detour.path) and (loss := two_round_loss(detour)) < least:
                 choice, least = detour.path, loss
                 self._second_of_pair = turn.round + 1
         return choice

@@ -14,8 +14,8 @@ def cheapest_disjoint_pair(game: Game, blocked: Arcs) -> tuple[Arcs, Arcs] | Non
     This is a min-cost flow of two units by successive shortest paths, so that ties fall by the game's
     path order and not by a library's version.
     """
-    graph, first = game.graph, list(game.shortest(blocked).path)
-    closed = closing(graph, np.array(blocked, np.int64))
+    (graph, removed), first = game.under(blocked), list(game.shortest(blocked).path)
+    closed = closing(graph, removed)
     potential = distances_to_target(graph, closed)
     closed |= (potential[graph.tail] == INFINITE) | (potential[graph.head] == INFINITE)
     reduced = np.where(closed, 0, graph.cost + potential[graph.head] - potential[graph.tail])
@@ -27,16 +27,16 @@ def cheapest_disjoint_pair(game: Game, blocked: Arcs) -> tuple[Arcs, Arcs] | Non
         return None
     unused = np.ones(len(tail), bool)
     unused[list(set(first) ^ set(second.tolist()))] = False
-    cheaper = game.shortest(np.flatnonzero(unused).tolist()).path
+    cheaper = game.shortest(blocked, np.flatnonzero(unused).tolist()).path
     unused[list(cheaper)] = True
-    return cheaper, game.shortest(np.flatnonzero(unused).tolist()).path
+    return cheaper, game.shortest(blocked, np.flatnonzero(unused).tolist()).path
 
 
 class Disjoint:
     """Walks a cheapest pair of arc-disjoint paths in two rounds, and then plans the next pair.
 
-    She takes the shortest open path if the second of the pair is blocked, if no pair is open, or if one
-    round is left over.
+    She takes the shortest open path if the second of the pair is blocked or delayed, if no pair is open, or
+    if one round is left over.
     """
 
     def __init__(self) -> None:

@@ -1,14 +1,16 @@
 """``interdict vital`` and ``inspect``."""
 
-import dataclasses
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
+from interdiction_gym.cli import vital_output
 from interdiction_gym.cli.groups import INSTANCES, INTERDICTOR, Flags, Given, Reading
-from interdiction_gym.cli.options import Json
-from interdiction_gym.cli.output import notify, print_json, print_table, say
+from interdiction_gym.cli.options import Json, Overwrite
+from interdiction_gym.cli.output import notify, print_json, say
+from interdiction_gym.errors import InputError, plain_interrupts
 from interdiction_gym.game.rules import SolverOptions
 from interdiction_gym.networks.fields import SettingFields
 from interdiction_gym.networks.readers import ReadOptions
@@ -19,34 +21,53 @@ NetworkFile = Annotated[Path, Argument(help="TNTP, CSV, GMNS, GraphML, GML, node
 def vital(
     network: NetworkFile,
     reading: Reading,
-    source: Annotated[str, Option(metavar="NODE")],
-    target: Annotated[str, Option(metavar="NODE")],
-    budget: Annotated[int, Option(help="How many arcs to block.")],
-    ends: Annotated[Given, Flags(INSTANCES, [SettingFields], only=["protect_ends"])],
+    budget: Annotated[
+        str, Option(metavar="K", help="How many arcs to block, or several budgets such as 3,5,10 or 0-10.")
+    ],
+    placing: Annotated[Given, Flags(INSTANCES, [SettingFields], only=["protect_ends", "delay_factor"])],
     solving: Annotated[Given, Flags(INTERDICTOR, [SolverOptions])],
+    source: Annotated[str | None, Option(metavar="NODE", help="By default the network's own.")] = None,
+    target: Annotated[str | None, Option(metavar="NODE", help="By default the network's own.")] = None,
+    any_optimal: Annotated[
+        bool, Option("--any-optimal", help="Stop once the value is proved, without settling the tie.")
+    ] = False,
+    save: Annotated[Path | None, Option(metavar="FILE", help="Draw the blocked arcs, as PNG or SVG.")] = None,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Plot the value against the budget.")] = None,
+    overwrite: Overwrite = False,
     json: Json = False,
 ) -> None:
-    """Find the most vital arcs, with full information. Their loss makes the shortest path longest."""
-    from interdiction_gym.game.one_shot import most_vital_arcs
+    """Find the most vital arcs, with full information. Blocking them makes the shortest path longest.
 
-    found = most_vital_arcs(
-        network, source, target, budget, read_options=ReadOptions(**reading), **ends, **solving
-    )
-    if json:
-        print_json(dataclasses.asdict(found))
-        return
-    if found.blocked:
-        rows = [
-            (*arc, f"{cost:.12g}", "yes" if needed else "no: it only fills the budget")
-            for arc, cost, needed in zip(found.blocked, found.costs, found.needed, strict=True)
-        ]
-        print_table("Most vital arcs", ("Tail", "Head", "Cost", "Needed"), rows)
-    left = (
-        "No path is left"
-        if found.value is None
-        else f"The shortest path that is left costs {found.value:.12g}"
-    )
-    say(f"{left}. {'This is optimal.' if found.optimal else 'Time ran out: this is not proved optimal.'}")
+    Ctrl-C prints the best set found so far.
+    """
+    from interdiction_gym.game.one_shot import OneShot
+
+    budgets, options = vital_output.budgets_in(budget), SolverOptions(**solving)
+    if save or plot:
+        from interdiction_gym.rendering import vital_pictures
+
+        if save and plot and save.resolve() == plot.resolve():
+            raise InputError(f"--save and --plot both name {save}. Give each a file of its own.")
+        for path in filter(None, (save, plot)):
+            vital_pictures.check_path(path, overwrite)
+    problem = OneShot(network, source, target, read_options=ReadOptions(**reading), **placing)
+    answers, interrupted = vital_output.Answers(), False
+    try:
+        with plain_interrupts():
+            for each in budgets:
+                start, progress = answers.last_set, partial(answers.improve, each)
+                answers.by_budget[each] = problem.solve(each, options, any_optimal, progress, start)
+    except KeyboardInterrupt:
+        if not answers.by_budget:
+            raise
+        interrupted = True
+    answers.show(problem.instance.network, several=len(budgets) > 1, json=json, interrupted=interrupted)
+    for path in filter(None, (save, plot)):
+        draw = vital_pictures.save_map if path is save else vital_pictures.save_plot
+        draw(problem.instance, answers.by_budget, path, overwrite)
+        notify(f"Wrote {path}.")
+    if interrupted:
+        raise KeyboardInterrupt
 
 
 def inspect(

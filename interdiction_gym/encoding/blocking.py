@@ -8,16 +8,19 @@ import math
 
 import numpy as np
 
+from interdiction_gym.encoding.arc_terms import term_table
 from interdiction_gym.encoding.features import LIMIT, column_indices
 from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.game.state import Arcs
 from interdiction_gym.game.views import Position
+from interdiction_gym.networks.block_terms import delay_ticks, delays, unit_for
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.ticks import Unit
 from interdiction_gym.solvers.graph import INFINITE, build_graph, renumbered
 from interdiction_gym.solvers.needed_arcs import needed_arcs
 from interdiction_gym.solvers.paths import closing, distances_to_target, shortest_path
 from interdiction_gym.solvers.problem import CHEAPEST, SolverInput
+from interdiction_gym.solvers.terms import OBSERVED, plain_terms, under_block
 from interdiction_gym.solvers.vital import brief_search
 
 KNOWN_ARC_COLUMNS = (
@@ -38,31 +41,48 @@ def natural_known_rows(instance: Instance) -> int:
 class Blocking:
     """Row r of the table is action r. The last row ends his move, and the one before turns the page."""
 
-    def __init__(self, position: Position, rows: int) -> None:
-        instance = position.instance
-        self.position, self.rows, self.page = position, rows, 0
+    def __init__(self, position: Position, rows: int, block_terms: bool = False) -> None:
+        instance, network = position.instance, position.instance.network
+        self.position, self.rows, self.block_terms, self.page = position, rows, block_terms, 0
         self.blocked: Arcs = ()
-        self._arcs = np.array(sorted(position.known), np.int64)
-        self._protected = instance.network.protected[self._arcs]
-        self.quota = min(instance.budget, int((~self._protected).sum()))
-        observed = (instance.network.cost if instance.observed_cost is None else instance.observed_cost)[
-            self._arcs
-        ]
-        ticks = np.zeros(instance.network.arc_count, np.int64)
-        ticks[self._arcs] = Unit.of(observed).ticks(observed)
-        self._graph = build_graph(*renumbered(position.game.graph, self._arcs, ticks))
+        self._arcs = arcs = np.array(sorted(position.known), np.int64)
+        self._protected = network.protected[arcs]
+        observed = (network.cost if instance.observed_cost is None else instance.observed_cost)[arcs]
+        ticks, self._terms = np.zeros(network.arc_count, np.int64), plain_terms(len(arcs), instance.budget)
+        if instance.terms is None:
+            ticks[arcs] = Unit.of(observed).ticks(observed)
+        else:
+            delay = delays(network)[arcs]
+            unit = unit_for(observed, delay)
+            ticks[arcs] = unit.ticks(observed)
+            self._terms.delay[:], self._terms.price[:] = delay_ticks(delay, unit), instance.terms.price[arcs]
+        self._delay = None if instance.terms is None else self._terms.delay[OBSERVED]
+        self._graph = build_graph(*renumbered(position.game.graph, arcs, ticks))
+        self._scale = max(float(self._graph.cost.mean()), 1.0) if len(arcs) else 1.0
+        self._quota = min(instance.budget, int(self._terms.price[~self._protected].sum()))
+        self._stopped = False
         self._fixed: dict[str, np.ndarray] | None = None
 
     @property
     def finished(self) -> bool:
-        return len(self.blocked) >= self.quota
+        return self._stopped or not self._affordable().any()
+
+    def _standing(self) -> tuple[np.ndarray, int]:
+        """Which known arcs are blocked, and how much more he can spend."""
+        blocked = np.zeros(len(self._arcs), bool)
+        blocked[self._arcs.searchsorted(self.blocked)] = True
+        return blocked, self._quota - int(self._terms.price[blocked].sum())
+
+    def _affordable(self) -> np.ndarray:
+        blocked, room = self._standing()
+        return ~(self._protected | blocked) & (self._terms.price <= room)
 
     @property
     def _shown(self) -> slice:
         return slice(self.page * (self.rows - 2), (self.page + 1) * (self.rows - 2))
 
     def mask(self) -> np.ndarray:
-        free = ~self._protected & ~np.isin(self._arcs, self.blocked)
+        free = self._affordable()
         mask = np.zeros(self.rows, np.int8)
         mask[: len(free[self._shown])] = free[self._shown]
         mask[-2:] = free[self._shown.stop :].any(), True
@@ -70,32 +90,33 @@ class Blocking:
 
     def choose(self, action: int) -> None:
         if action == self.rows - 1:
-            self.quota = len(self.blocked)
+            self._stopped = True
         elif action == self.rows - 2:
             self.page += 1
         else:
             self.blocked, self.page = (*self.blocked, int(self._arcs[self._shown][action])), 0
 
     def action_towards(self, arcs: Arcs) -> int:
-        """The action that leads to the first of these arcs that is still open; if none is, the stop."""
-        for index in np.searchsorted(self._arcs, sorted(set(arcs) - set(self.blocked))).tolist():
-            if index >= self._shown.start:
+        """The action that leads to the first of these arcs that he can still block; if none, the stop."""
+        affordable = self._affordable()
+        for index in np.searchsorted(self._arcs, sorted(arcs)).tolist():
+            if index >= self._shown.start and affordable[index]:
                 return min(index - self._shown.start, self.rows - 2)
         return self.rows - 1
 
     def _fixed_columns(self) -> dict[str, np.ndarray]:
-        graph, instance, arcs = self._graph, self.position.instance, self._arcs
+        graph, instance, arcs, scale = self._graph, self.position.instance, self._arcs, self._scale
         given = SolverInput(graph, graph.cost, self._protected, instance.budget, CHEAPEST)
-        vital = brief_search(given, np.packbits(np.ones(len(arcs), bool), bitorder="little").tobytes())
+        every_arc = np.packbits(np.ones(len(arcs), bool), bitorder="little").tobytes()
+        vital = brief_search(given, every_arc, instance.terms and self._terms)
         before, after = graph.from_source[graph.tail], distances_to_target(graph, closing(graph, arcs[:0]))
-        scale = max(float(graph.cost.mean()), 1.0) if len(arcs) else 1.0
         through, history = before + graph.cost.astype(float) + after[graph.head], self.position.paths
         least = min(graph.from_source[graph.target], INFINITE // 4)
         return {
             "cost": graph.cost / scale,
             "protected": self._protected,
             "most_vital": closing(graph, np.array(vital.blocked, np.int64)),
-            "needed": closing(graph, np.array(needed_arcs(graph, vital.blocked), np.int64)),
+            "needed": closing(graph, np.array(needed_arcs(graph, vital.blocked, self._delay), np.int64)),
             "leaves_source": graph.tail == graph.source,
             "enters_target": graph.head == graph.target,
             "from_source": before / (least + scale),
@@ -108,8 +129,8 @@ class Blocking:
 
     def observe(self) -> Observation:
         self._fixed = self._fixed or self._fixed_columns()
-        graph, blocked, shown = self._graph, np.isin(self._arcs, self.blocked), self._shown
-        cost, path = shortest_path(graph, np.flatnonzero(blocked))
+        graph, (blocked, room), shown = self._graph, self._standing(), self._shown
+        cost, path = shortest_path(*under_block(graph, self._delay, np.flatnonzero(blocked)))
         columns = self._fixed | {"blocked": blocked, "on_shortest": closing(graph, path)}
         count, left, budget = len(self._arcs[shown]), self.position.rounds_left, self.position.instance.budget
         table, ends = (
@@ -125,11 +146,15 @@ class Blocking:
             math.log1p(left) / 2,
             1 / max(left, 1),
             math.log1p(budget),
-            math.log1p(self.quota - len(self.blocked)),
+            math.log1p(room),
         )
-        return {
+        observation = {
             "arcs": table,
             "arc_ends": ends,
             "state": np.array([*state, cost == INFINITE], np.float32),
             "action_mask": self.mask(),
         }
+        if self.block_terms:
+            delay, price = self._terms.delay[OBSERVED, shown], self._terms.price[shown]
+            observation["arc_terms"] = term_table(delay, price, budget, self._scale, self.rows)
+        return observation

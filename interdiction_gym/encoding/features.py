@@ -26,6 +26,8 @@ from interdiction_gym.solvers.cuts import send_unit
 from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, Labels, new_labels, search, subgraph
 from interdiction_gym.solvers.paths import closing
 from interdiction_gym.solvers.problem import SCRAMBLED, SEMI_ORACLE, bit_flags, members
+from interdiction_gym.solvers.sorting import reordered
+from interdiction_gym.solvers.terms import REMOVED
 
 Floats = NDArray[np.float32]
 
@@ -74,7 +76,7 @@ class Moment(NamedTuple):
     now: Ints  # packed: the blocked arcs, and those that she has walked in this round
     routes: Ints  # packed: the candidates, and perhaps later pages
     candidates: int
-    cheapest_first: bool  # no open path that is left out is cheaper than a candidate
+    cheapest_first: bool  # no open path that is left out is cheaper than a candidate, and blocks remove
     responses: Ints  # packed: with look-ahead his next blocks after each candidate, and then her replies
 
 
@@ -97,6 +99,8 @@ class _Focus(NamedTuple):
     blocked: Flags  # by row, as are the rest
     unknown: Flags
     protected: Flags
+    cost: Ints  # without delays, which ``graph`` has while blocks are placed
+    delay: Ints  # empty if every block removes its arc
     closed: Flags  # working memory, as are the rest
     labels: Labels
     capacity: Ints  # of the known arcs, with their maximum flow
@@ -168,25 +172,42 @@ def _focus(fixed: FixedFacts, lists: Lists, bits: bytes, exposed: bytes, rows: i
         if row[arc] >= 0:
             blocked[row[arc]] = True
     near = subgraph(graph, arcs, graph.cost)
+    delay = reordered(fixed.delay, arcs if len(fixed.delay) else arcs[:0])
     capacity, flow, trial_capacity, trial_flow = np.zeros((4, count), np.int64)
     return _Focus(
-        near, row, known, bit_flags(exposed, len(known)), blocked, unknown, protected, closed,
-        new_labels(near), capacity, flow, trial_capacity, trial_flow,
+        near, row, known, bit_flags(exposed, len(known)), blocked, unknown, protected, near.cost.copy(),
+        delay, closed, new_labels(near), capacity, flow, trial_capacity, trial_flow,
     ), arcs  # fmt: skip
 
 
 @inlined_kernel
-def _close(focus: _Focus, arcs: Ints, afresh: bool, only_unprotected: bool) -> None:
-    for row in range(len(focus.closed) if afresh else 0):
+def _block_row(focus: _Focus, row: int) -> None:
+    if len(focus.delay) and focus.delay[row] != REMOVED:
+        focus.graph.cost[row] = focus.cost[row] + focus.delay[row]
+    else:
+        focus.closed[row] = True
+
+
+@inlined_kernel
+def _lift_blocks(focus: _Focus) -> None:
+    for row in range(len(focus.closed)):
         focus.closed[row] = False
+    for row in range(len(focus.delay)):
+        focus.graph.cost[row] = focus.cost[row]
+
+
+@inlined_kernel
+def _block(focus: _Focus, arcs: Ints, afresh: bool, only_unprotected: bool) -> None:
+    if afresh:
+        _lift_blocks(focus)
     for arc in arcs:
         if focus.row[arc] >= 0 and not (only_unprotected and focus.protected[focus.row[arc]]):
-            focus.closed[focus.row[arc]] = True
+            _block_row(focus, focus.row[arc])
 
 
 @inlined_kernel
 def _extra_cost(fixed: FixedFacts, lists: Lists, focus: _Focus) -> float:
-    """Of the shortest path that avoids ``focus.closed``."""
+    """Of the shortest path under the blocks that are placed."""
     cost = search(focus.graph, focus.closed, focus.graph.source, as_int(INFINITE), focus.labels)
     return min((cost - lists.shortest) / fixed.scale, FAR)
 
@@ -207,12 +228,13 @@ def _detour(fixed: FixedFacts, lists: Lists, focus: _Focus) -> float:
 @inner_kernel
 def _known_cost(fixed: FixedFacts, lists: Lists, focus: _Focus, walked: Ints, blocked: Ints) -> float:
     """Of the shortest open path that reveals nothing, which she can then walk in every round."""
+    _lift_blocks(focus)
     for row in range(len(focus.closed)):
         focus.closed[row] = focus.unknown[row]
     for arc in walked:
         if focus.row[arc] >= 0 and focus.exposed[arc]:
             focus.closed[focus.row[arc]] = False
-    _close(focus, blocked, as_bool(False), as_bool(False))
+    _block(focus, blocked, as_bool(False), as_bool(False))
     return _extra_cost(fixed, lists, focus)
 
 
@@ -243,10 +265,10 @@ def _describe_candidate(
         if focus.exposed[arc]:
             new, new_cost = new + 1, new_cost + fixed.graph.cost[arc]
             if focus.row[arc] >= 0:
-                capacity[focus.row[arc]] = fixed.budget + _CUT_MARGIN if fixed.protected[arc] else 1
+                capacity[focus.row[arc]] = min(fixed.cut_price[arc], fixed.budget + _CUT_MARGIN)
     spare = fixed.budget - (_raise_flow(fixed, focus, capacity, flow, cut) if new else cut)
-    _close(focus, _listed(lists, as_int(_BLOCKED)), as_bool(True), as_bool(False))
-    _close(focus, path, as_bool(False), as_bool(True))
+    _block(focus, _listed(lists, as_int(_BLOCKED)), as_bool(True), as_bool(False))
+    _block(focus, path, as_bool(False), as_bool(True))
     out[SLOT.extra_cost], out[SLOT.arcs] = lists.costs[_NOW, slot], math.log1p(len(path))
     out[SLOT.new_arcs], out[SLOT.new_share] = math.log1p(new), new / max(len(path), 1)
     out[SLOT.new_cost], out[SLOT.reveals_nothing] = math.log1p(new_cost / fixed.scale), new == 0
@@ -296,25 +318,30 @@ def _describe_detours(fixed: FixedFacts, lists: Lists, focus: _Focus, slot: int,
         if _same_response(lists, slot, other):
             out[first], out[second] = table[other, first], table[other, second]
             return
-    _close(focus, _of_slot(lists, _BLOCKS, slot), as_bool(True), as_bool(False))
-    _close(focus, _of_slot(lists, _REPLIES, slot), as_bool(False), as_bool(True))
+    _block(focus, _of_slot(lists, _BLOCKS, slot), as_bool(True), as_bool(False))
+    _block(focus, _of_slot(lists, _REPLIES, slot), as_bool(False), as_bool(True))
     out[first] = out[second] = _bounded(_extra_cost(fixed, lists, focus))
     if out[first] < FAR:
         node = focus.graph.source
         while node != focus.graph.target:
             row = focus.labels.next_arc[node]
-            focus.closed[row], node = not focus.protected[row], focus.graph.head[row]
+            node = focus.graph.head[row]
+            if not focus.protected[row]:
+                _block_row(focus, row)
         out[second] = _bounded(_extra_cost(fixed, lists, focus))
 
 
 @inner_kernel
 def _describe_arcs(fixed: FixedFacts, focus: _Focus, arcs: Ints, table: Floats) -> None:
     graph, near, scale = fixed.graph, focus.graph, fixed.scale
-    search(near, focus.blocked, as_int(-1), as_int(INFINITE), focus.labels)
+    for row in range(len(arcs)):
+        if focus.blocked[row]:
+            _block_row(focus, row)
+    search(near, focus.closed, as_int(-1), as_int(INFINITE), focus.labels)
     least, ahead = graph.from_source[graph.target], focus.labels.to_target
     known_costs, known = focus.trial_flow, 0
     for row in range(len(arcs)):
-        known_costs[known] = near.cost[row]
+        known_costs[known] = focus.cost[row]
         known += not focus.unknown[row]
     for row, arc in enumerate(arcs):
         cost, out = float(graph.cost[arc]), table[row]
@@ -327,9 +354,10 @@ def _describe_arcs(fixed: FixedFacts, focus: _Focus, arcs: Ints, table: Floats) 
         out[ARC.from_source] = min(before / (least + scale), FAR)
         out[ARC.to_target] = min(after / (least + scale), FAR)
         out[ARC.slack] = min((before + cost + after - least) / scale, FAR)
-        extra = (cost + onward - min(ahead[near.tail[row]], onward + cost)) / scale
+        through = float(near.cost[row]) + onward
+        extra = (through - min(ahead[near.tail[row]], through)) / scale
         out[ARC.open_slack] = min(extra, FAR) if onward < INFINITE else FAR
-        cheaper, own = 0, near.cost[row]
+        cheaper, own = 0, focus.cost[row]
         for other in range(known):
             cheaper += known_costs[other] < own
         out[ARC.cheaper_known] = min(cheaper / max(fixed.budget, 1), FAR) / 2
@@ -388,7 +416,7 @@ def describe(
         ids_out[row] = arc
         ends_out[row, 0], ends_out[row, 1] = focus.graph.tail[row], focus.graph.head[row]
         if not focus.unknown[row]:
-            focus.capacity[row] = fixed.budget + _CUT_MARGIN if focus.protected[row] else 1
+            focus.capacity[row] = min(fixed.cut_price[arc], fixed.budget + _CUT_MARGIN)
     _describe_arcs(fixed, focus, arcs, arcs_out)
     _mark_lists(lists, focus, arcs_out, uses_out)
     cut = _raise_flow(fixed, focus, focus.capacity, focus.flow, as_int(0))

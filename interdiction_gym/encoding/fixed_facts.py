@@ -6,11 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interdiction_gym.game.game import Game
+from interdiction_gym.networks.block_terms import cut_prices
 from interdiction_gym.solvers.compiling import as_int, kernel, with_fixed_types
 from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, new_labels, search, trace
 from interdiction_gym.solvers.paths import distances_to_target
 
 _MOST_RUNGS = 17
+_NO_DELAYS = np.empty(0, np.int64)
 
 
 class FixedFacts(NamedTuple):
@@ -18,6 +20,8 @@ class FixedFacts(NamedTuple):
 
     graph: Graph
     protected: Flags  # [m]
+    delay: Ints  # [m], or empty if every block removes its arc
+    cut_price: Ints  # [m] the budget that removing an arc takes
     to_target: Ints  # [n] with every arc open
     by_relevance: Ints  # arcs to fill the focus with
     budget: int
@@ -70,6 +74,7 @@ def fixed_facts(game: Game, rows: int) -> FixedFacts:
     near = (through <= np.partition(through, last)[last]).nonzero()[0]
     by_relevance = np.concatenate([on_ladder, near[through[near].argsort(kind="stable")[:rows]]])
     return FixedFacts(
-        graph, given.protected, to_target, by_relevance, given.budget, float(scale),
+        graph, given.protected, _NO_DELAYS if game.delay is None else game.delay,
+        cut_prices(game.instance.network), to_target, by_relevance, given.budget, float(scale),
         float(min(game.cutoff, 1e300)), game.instance.observed_cost is not None, given.tie_rule,
     )  # fmt: skip

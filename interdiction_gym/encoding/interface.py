@@ -21,6 +21,9 @@ class Interface(Settings):
     model: Any = declare(
         "greedy", anything("NAME"), "The interdictor whom look-ahead and gain assume, or actual."
     )
+    block_terms: bool | None = declare(
+        None, SWITCH, "Observe delays and blocking costs. By default where the instances have them."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

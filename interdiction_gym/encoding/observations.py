@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from interdiction_gym.encoding.arc_terms import term_table
 from interdiction_gym.encoding.choices import Decision
 from interdiction_gym.encoding.features import (
     ARC_COLUMNS,
@@ -21,6 +22,7 @@ from interdiction_gym.game.game import Game
 from interdiction_gym.game.routes import LARGEST_PACKED_COST, pack
 from interdiction_gym.game.state import Arcs, GameState
 from interdiction_gym.solvers.graph import Ints
+from interdiction_gym.solvers.terms import TRUE, plain_terms
 
 Observation = dict[str, NDArray[Any]]
 
@@ -47,6 +49,9 @@ class Observer:
         self.scale = self._facts.scale
         self._columns = len(candidate_columns(interface))
         self._cheapest_first = (interface.action_mode, interface.candidate_rule) == ("path", "cheapest")
+        self._cheapest_first &= game.delay is None
+        if interface.block_terms:
+            self._terms = game.terms or plain_terms(game.instance.network.arc_count, game.instance.budget)
         self._least = int(game.graph.from_source[game.graph.target])
         self._user_scale = np.array(
             [min(game.instance.unit.cost(round(self.scale)), _LARGEST_FLOAT)], np.float32
@@ -101,4 +106,7 @@ class Observer:
         }
         arcs, ids, ends, candidates, uses, state, _, mask = tables.values()
         describe(self._facts, moment, arcs, ids, ends, candidates, uses, state, mask)
+        if self.interface.block_terms:
+            (delay, price, budget), shown = self._terms, ids[ids >= 0]
+            tables["arc_terms"] = term_table(delay[TRUE, shown], price[shown], budget, self.scale, rows)
         return tables

@@ -28,7 +28,7 @@ class GameEnv(Adapter, AECEnv):
         stepper = self._stepper
         flat = {EVADER: evader_space(stepper.options.interface, stepper.rows)}
         if stepper.options.interdictor is None:
-            flat = {INTERDICTOR: interdictor_space(stepper.known_rows)} | flat
+            flat = {INTERDICTOR: interdictor_space(stepper.known_rows, stepper.block_terms)} | flat
         self.possible_agents = list(flat)
         self.observation_spaces = {agent: _with_mask_apart(space) for agent, space in flat.items()}
         self.action_spaces = {agent: Discrete(space["action_mask"].shape[0]) for agent, space in flat.items()}  # type: ignore[index]

@@ -24,7 +24,9 @@ class InterdictorSeat(gymnasium.Env):
         arguments.update(interdictor=None, action_mode="arc", candidates=64)
         self.game = GameEnv(**arguments)
         self.action_space = self.game.action_space(INTERDICTOR)
-        self.observation_space = interdictor_space(self.game._stepper.known_rows)
+        self.observation_space = interdictor_space(
+            self.game._stepper.known_rows, self.game._stepper.block_terms
+        )
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None

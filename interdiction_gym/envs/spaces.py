@@ -3,6 +3,7 @@
 import numpy as np
 from gymnasium.spaces import Box, Dict
 
+from interdiction_gym.encoding.arc_terms import TERM_COLUMNS
 from interdiction_gym.encoding.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
 from interdiction_gym.encoding.features import ARC_COLUMNS, LIMIT
 from interdiction_gym.encoding.interface import Interface
@@ -14,9 +15,15 @@ def _features(*shape: int) -> Box:
     return Box(-LIMIT, LIMIT, shape, np.float32)
 
 
+def _with_terms(space: Dict, rows: int, block_terms: bool | None) -> Dict:
+    if block_terms:
+        space["arc_terms"] = _features(rows, len(TERM_COLUMNS))
+    return space
+
+
 def evader_space(interface: Interface, rows: int) -> Dict:
     slots = interface.candidates
-    return Dict(
+    space = Dict(
         arcs=_features(rows, len(ARC_COLUMNS)),
         arc_ids=Box(-1, MAX_ARCS, (rows,), np.int32),
         arc_ends=Box(-1, 2 * rows + 1, (rows, 2), np.int32),
@@ -26,12 +33,14 @@ def evader_space(interface: Interface, rows: int) -> Dict:
         scale=Box(0, np.finfo(np.float32).max, (1,), np.float32),
         action_mask=Box(0, 1, (slots,), np.int8),
     )
+    return _with_terms(space, rows, interface.block_terms)
 
 
-def interdictor_space(rows: int) -> Dict:
-    return Dict(
+def interdictor_space(rows: int, block_terms: bool = False) -> Dict:
+    space = Dict(
         arcs=_features(rows, len(KNOWN_ARC_COLUMNS)),
         arc_ends=Box(-1, 2 * rows + 1, (rows, 2), np.int32),
         state=_features(len(BLOCKING_STATE_COLUMNS)),
         action_mask=Box(0, 1, (rows,), np.int8),
     )
+    return _with_terms(space, rows, block_terms)

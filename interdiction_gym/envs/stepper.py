@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,8 +31,11 @@ class Stepper:
 
     @plain_interrupts()
     def __init__(self, options: Options) -> None:
-        self.options = options
-        self.rows, self.known_rows = _table_sizes(options)
+        samples, self.options = _samples(options), options
+        self.rows, self.known_rows = _table_sizes(options, samples)
+        if options.interface.block_terms is None and any(sample.terms for sample in samples):
+            self.options = replace(options, interface=replace(options.interface, block_terms=True))
+        self.block_terms = bool(self.options.interface.block_terms)
         self.decision: Decision | None = None
         self.blocking: Blocking | None = None
         self._match: Match | None = None
@@ -76,7 +80,7 @@ class Stepper:
         if not self.match.rounds_left:
             return
         if self.options.interdictor is None:
-            self.blocking = Blocking(self.match.position(), self.known_rows)
+            self.blocking = Blocking(self.match.position(), self.known_rows, self.block_terms)
             self._hand_over(self.blocking)
         else:
             self.match.interdict()
@@ -105,7 +109,7 @@ class Stepper:
             return self.observer.observe_waiting(match.state, self.blocked)
         if self.blocking:
             return self.blocking.observe()
-        waiting = Blocking(match.position(), self.known_rows)
+        waiting = Blocking(match.position(), self.known_rows, self.block_terms)
         waiting.blocked = match.response.blocked
         return waiting.observe() | {"action_mask": self.mask(seat)}
 
@@ -169,13 +173,16 @@ class Stepper:
         return tuple(arc for arc in blocked if match.state.known >> arc & 1)  # no action names another arc
 
 
-def _table_sizes(options: Options) -> tuple[int, int]:
-    """The rows of her arc table and of his."""
-    samples = [
+def _samples(options: Options) -> list[Instance]:
+    return [
         source if isinstance(source, Instance) else source.instance("train", 0, index)
         for source in options.sources
         for index in range(max(1, _SAMPLES // len(options.sources)))
     ]
+
+
+def _table_sizes(options: Options, samples: list[Instance]) -> tuple[int, int]:
+    """The rows of her arc table and of his."""
     if options.interface.max_arcs is not None:
         return options.interface.max_arcs, options.interface.max_arcs
     rows = max(natural_rows(Game(instance)) for instance in samples)

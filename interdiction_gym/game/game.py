@@ -1,9 +1,9 @@
 """An instance under given rules: the one transition, and the paths and blocks that moves are made of.
 
-Costs here are in ticks.
+Costs here are in ticks. That of a path under a block includes the block's delays.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,11 +14,13 @@ from interdiction_gym.game.many_solves import solve_while_small
 from interdiction_gym.game.routes import PackedRoutes, Route, unpack
 from interdiction_gym.game.rules import DEFAULT_RULES, DEFAULT_SOLVER, TIE_RULES, Rules, SolverOptions
 from interdiction_gym.game.state import Arcs, GameState, bit_set
+from interdiction_gym.networks.block_terms import has_delays
 from interdiction_gym.networks.instance import Instance
-from interdiction_gym.solvers import diverse_paths, paths, vital
+from interdiction_gym.solvers import detours, diverse_paths, paths, vital
 from interdiction_gym.solvers.compiling import with_fixed_types
-from interdiction_gym.solvers.graph import INFINITE, Flags, Ints, writable
+from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, writable
 from interdiction_gym.solvers.problem import CHEAPEST, SolverInput
+from interdiction_gym.solvers.terms import REMOVED, TRUE, Terms, under_block
 
 _CACHE_BYTES = 32 * 2**20  # of each cache
 _ENTRY_BYTES = 400  # beside a bit set
@@ -52,6 +54,10 @@ class Game:
         self.solver_input = SolverInput(
             self.graph, observed, protected, instance.budget, TIE_RULES.index(rules.tie_rule)
         )
+        terms = instance.terms
+        self.terms = terms and Terms(terms.delay.copy(), terms.price.copy(), terms.budget)
+        self.delay = self.terms.delay[TRUE] if self.terms and has_delays(instance.network) else None
+        self._last_answer: Arcs = ()  # the next problem is much like the last, so its solve starts from this
         self._width = (instance.network.arc_count + 7) // 8
         self._most_vital: dict[int, Arcs] = {}
         self._responses: dict[Arcs, Response] = {}
@@ -83,13 +89,14 @@ class Game:
         """The greedy interdictor's move. Raises SolverLimitError rather than answer with a weaker one."""
         blocked = self._most_vital.get(known)
         if blocked is None:
-            blocked = self.remember(self._most_vital, known, self._solve(self.solver_input, known).blocked)
+            self._last_answer = self._solve(self.solver_input, self.terms, known).blocked
+            blocked = self.remember(self._most_vital, known, self._last_answer)
         return blocked
 
     def most_vital_of_each(self, known_sets: Sequence[int]) -> list[Arcs]:
         """``most_vital`` of each. The small problems among them share one compiled call."""
         unsolved = [known for known in dict.fromkeys(known_sets) if known not in self._most_vital]
-        if unsolved and self.solving.solver != "cpsat":
+        if unsolved and self.solving.solver != "cpsat" and self.terms is None:
             bits = np.frombuffer(b"".join(map(self.bit_string, unsolved)), np.uint8).reshape(-1, self._width)
             numbers, at = tuple(solve_while_small(self.solver_input, bits).tolist()), 0
             for known in unsolved:
@@ -106,9 +113,10 @@ class Game:
             self.remember(self._responses, blocked, response)
         return response
 
-    def _solve(self, given: SolverInput, known: int) -> vital.Outcome:
+    def _solve(self, given: SolverInput, terms: Terms | None, known: int) -> vital.Outcome:
+        solver, time_limit = self.solving.solver, self.solving.time_limit
         outcome = vital.most_vital(
-            given, self.bit_string(known), self.solving.solver, self.solving.time_limit
+            given, self.bit_string(known), solver, time_limit, terms, self._last_answer
         )
         if not outcome.finished:
             raise SolverLimitError(
@@ -118,12 +126,14 @@ class Game:
         return outcome
 
     @property
-    def _full_information(self) -> SolverInput:
-        return self.solver_input._replace(observed=self.graph.cost, tie_rule=CHEAPEST)
+    def _full_information(self) -> tuple[SolverInput, Terms | None]:
+        given = self.solver_input._replace(observed=self.graph.cost, tie_rule=CHEAPEST)
+        return given, self.terms and self.terms._replace(delay=self.terms.delay[[TRUE, TRUE]])
 
     @cached_property
     def _quick_oracle(self) -> vital.Outcome:
-        return vital.brief_search(self._full_information, self.bit_string(self.every_arc))
+        given, terms = self._full_information
+        return vital.brief_search(given, self.bit_string(self.every_arc), terms)
 
     def oracle_is_quick(self) -> bool:
         """Whether ``oracle`` is found with a small, fixed effort."""
@@ -133,20 +143,25 @@ class Game:
     def oracle(self) -> vital.Outcome:
         """The move of an interdictor who knows every arc and its true cost."""
         tried = self.__dict__.get("_quick_oracle")
-        return tried if tried and tried.finished else self._solve(self._full_information, self.every_arc)
+        return tried if tried and tried.finished else self._solve(*self._full_information, self.every_arc)
 
-    def shortest(self, avoid: Sequence[int]) -> Route:
-        """INFINITE and no arcs if every path has one of these arcs."""
-        cost, path = _shortest_path(self.graph, np.array(avoid, np.int64))
+    def under(self, blocked: Sequence[int]) -> tuple[Graph, Ints]:
+        """What the path kernels take: the graph with this block's delays, and the arcs that it removes."""
+        return under_block(self.graph, self.delay, np.array(blocked, np.int64))
+
+    def shortest(self, blocked: Sequence[int], avoid: Sequence[int] = ()) -> Route:
+        """The first path under this block without the arcs to avoid; else INFINITE and no arcs."""
+        graph, closed = self.under(blocked)
+        cost, path = _shortest_path(graph, np.append(closed, avoid) if avoid else closed)
         return Route(cost, tuple(path.tolist()))
 
-    def cheapest(self, avoid: Sequence[int], count: int, limit: int = INFINITE) -> list[Route]:
+    def cheapest(self, blocked: Sequence[int], count: int, limit: int = INFINITE) -> list[Route]:
         """The first ``count`` paths that cost less than ``limit``, in the game's order."""
-        return unpack(self._cheapest(avoid, count, int(min(limit, INFINITE))))
+        return unpack(self._cheapest(blocked, count, int(min(limit, INFINITE))))
 
-    def varied(self, state: GameState, avoid: Sequence[int], count: int) -> list[Route]:
+    def varied(self, state: GameState, blocked: Sequence[int], count: int) -> list[Route]:
         """Up to ``count`` paths that reveal different arcs, by ascending cost. The shortest comes first."""
-        return unpack(self._varied(state, avoid, count))
+        return unpack(self._varied(state, blocked, count))
 
     def candidates(self, state: GameState, blocked: Arcs, count: int, rule: str) -> list[Route]:
         """The paths to choose among, the shortest first. If she is cut off, the only one has no arcs."""
@@ -159,20 +174,38 @@ class Game:
     def _candidates(self, state: GameState, blocked: Arcs, count: int, rule: str) -> Ints:
         return self._varied(state, blocked, count) if rule == "varied" else self._cheapest(blocked, count)
 
-    def _cheapest(self, avoid: Sequence[int], count: int, limit: int = INFINITE) -> Ints:
-        return _cheapest_paths(self.graph, np.array(avoid, np.int64), int(count), limit)
+    def _cheapest(self, blocked: Sequence[int], count: int, limit: int = INFINITE) -> Ints:
+        return _cheapest_paths(*self.under(blocked), int(count), limit)
 
-    def _varied(self, state: GameState, avoid: Sequence[int], count: int) -> Ints:
+    def _varied(self, state: GameState, blocked: Sequence[int], count: int) -> Ints:
         exposed = self.bit_string(self.exposed(state))
-        return _varied_paths(self.graph, exposed, np.array(avoid, np.int64), int(count))
+        graph, removed = self.under(blocked)
+        return _varied_paths(graph, exposed, removed, int(count))
 
-    def continuations(self, avoid: Sequence[int], walked: Sequence[int]) -> list[Route]:
+    def continuations(self, blocked: Sequence[int], walked: Sequence[int]) -> list[Route]:
         """The first path through each arc that can follow ``walked``, in the game's order."""
-        packed = _continuations(self.graph, np.array(avoid, np.int64), np.array(walked, np.int64))
+        packed = _continuations(*self.under(blocked), np.array(walked, np.int64))
         return sorted(unpack(packed), key=lambda route: (route.cost, len(route.path), route.path))
 
-    def cost(self, path: Sequence[int]) -> int:
-        return sum(map(self.graph.cost.item, path))
+    def detours(self, blocked: Arcs, count: int, limit: int) -> Iterator[Route]:
+        """For each ``count`` arcs of her greedy path, the first path without them if it is below ``limit``.
+
+        They come in the order of ``itertools.combinations`` along the path, and none comes twice.
+        """
+        path, seen = np.array(self.reply(blocked).path, np.int64), set()
+        for packed in detours.detours(*self.under(blocked), path, count, min(limit, INFINITE)):
+            for route in unpack(packed):
+                if route.path not in seen:
+                    seen.add(route.path)
+                    yield route
+
+    def cost(self, path: Sequence[int], blocked: Sequence[int] = ()) -> int:
+        """With the delays of this block."""
+        cost = sum(map(self.graph.cost.item, path))
+        if self.delay is not None:
+            delays = (self.delay.item(arc) for arc in path if arc in blocked)
+            cost += sum(delay for delay in delays if delay != REMOVED)
+        return cost
 
     def bit_string(self, arcs: int) -> bytes:
         """A bit set as kernels take it."""

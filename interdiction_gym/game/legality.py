@@ -8,6 +8,7 @@ from interdiction_gym.errors import IllegalMoveError
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.state import GameState
 from interdiction_gym.networks.instance import Instance
+from interdiction_gym.solvers.terms import REMOVED, TRUE
 
 
 def arc_ids(instance: Instance, arcs: Iterable[Any], what: str) -> tuple[int, ...]:
@@ -36,7 +37,7 @@ def legal_path(instance: Instance, blocked: tuple[int, ...], arcs: Iterable[Any]
             fault = f"is broken: arc {arc} ({network.arc_name(arc)}) does not leave {network.nodes[node]!r}"
             break
         node = graph.head.item(arc)
-        if arc in blocked:
+        if arc in blocked and (instance.terms is None or instance.terms.delay[TRUE, arc] == REMOVED):
             fault = f"uses arc {arc} ({network.arc_name(arc)}), which is blocked"
             break
         if node in visited:
@@ -61,6 +62,13 @@ def legal_block(game: Game, state: GameState, arcs: Iterable[Any], player: objec
     )
     blocked = tuple(sorted(set(arc_ids(instance, arcs, "The interdictor's move"))))
     remedy = f"Return at most {instance.budget} arcs of position.blockable."
+    if instance.terms and (price := instance.terms.price[list(blocked)].sum()) > max(
+        instance.budget, len(blocked)
+    ):
+        raise IllegalMoveError(
+            f"The interdictor blocked arcs whose blocking costs sum to {price}. "
+            f"Return arcs of position.blockable whose network.block_cost sums to at most {instance.budget}."
+        )
     if len(blocked) > instance.budget:
         raise IllegalMoveError(f"The interdictor blocked {len(blocked)} arcs. {remedy}")
     for arc in blocked:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from interdiction_gym.networks.block_terms import cut_prices
 from interdiction_gym.networks.instance import SeparableError
 from interdiction_gym.networks.network import Network
 from interdiction_gym.networks.ticks import Unit
@@ -33,13 +34,13 @@ class EndpointPool:
     """The possible endpoints on a fixed network, found once.
 
     The single nearest pair would give every instance the same endpoints, so the nearest tenth stand in.
-    Nodes with under ``least_degree`` arcs are left out, unless one of them is protected.
+    Nodes whose arcs a budget below ``least_degree`` can remove are left out.
     """
 
     def __init__(self, network: Network, source: int | None, target: int | None, least_degree: int) -> None:
         self._network, self._given = network, (source, target)
         self._nodes = len(network.nodes)
-        weight = np.where(network.protected, least_degree, 1)
+        weight = np.minimum(cut_prices(network), least_degree)
         self._can_start = np.bincount(network.tail, weight, self._nodes) >= least_degree
         self._can_end = np.bincount(network.head, weight, self._nodes) >= least_degree
 

@@ -15,7 +15,9 @@ class SettingFields(Settings):
         None, anything("NAME"), "Such as layered, ba:nodes=80 or mine.py:ring.", mixable=True
     )
     network: Any = declare(None, anything("FILE"), "A network file, instead of a generator.")
-    budget: int = declare(5, whole(0, MAX_BUDGET), "Arcs blocked in a round.", mixable=True)
+    budget: int = declare(
+        5, whole(0, MAX_BUDGET), "Arcs blocked in a round, or the sum of their blocking costs.", mixable=True
+    )
     horizon: int = declare(10, whole(1, MAX_HORIZON), "Rounds.", mixable=True)
     source: Hashable | None = declare(
         None, anything("NODE"), "A node. By default the network's own, or drawn."
@@ -30,3 +32,9 @@ class SettingFields(Settings):
         None, anything(None), "The generator's. They override its name's."
     )
     read_options: ReadOptions | None = declare(None, anything(None), "How the network is read.")
+    delay_factor: float | None = declare(
+        None,
+        number(0),
+        "A block delays an arc by this many times its cost, instead of removing it.",
+        mixable=True,
+    )

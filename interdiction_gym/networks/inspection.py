@@ -8,11 +8,12 @@ import numpy as np
 from interdiction_gym.errors import InputError
 from interdiction_gym.files import StrPath
 from interdiction_gym.limits import MAX_BUDGET
+from interdiction_gym.networks.block_terms import cut_prices, delays, has_block_costs, has_delays
 from interdiction_gym.networks.ends import prepare
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.network import Network
 from interdiction_gym.networks.readers import ReadOptions, read_network
-from interdiction_gym.solvers.cuts import minimum_cut
+from interdiction_gym.solvers.cuts import cheapest_cut
 from interdiction_gym.solvers.graph import writable
 from interdiction_gym.solvers.paths import shortest_path
 
@@ -36,6 +37,10 @@ def inspect_file(
         "greatest_cost": float(network.cost.max()),
         "notices": list(reading.notices),
     }
+    if has_delays(network):
+        facts["delayed_arcs"] = int((~np.isnan(delays(network))).sum())
+    if network.block_cost is not None and has_block_costs(network):
+        facts["greatest_block_cost"] = int(network.block_cost.max())
     asked = source is not None or target is not None or protect_ends
     source, target = (
         network.source if source is None else source,
@@ -49,10 +54,10 @@ def inspect_file(
 
 
 def _between(network: Network) -> dict[str, Any]:
-    """The cut and the budget are None if no allowed budget can separate the endpoints."""
+    """The cut's size is in blocking costs. It and the budget are None if no allowed budget can cut."""
     instance = Instance(network, network.source, network.target, budget=0, horizon=1, cutoff_cost=0)
     cost, path = shortest_path(writable(instance.graph), np.zeros(0, np.int64))
-    size, cut = minimum_cut(writable(instance.graph), network.protected.copy(), MAX_BUDGET)
+    size, cut = cheapest_cut(writable(instance.graph), cut_prices(network), MAX_BUDGET)
     return {
         "source": instance.source,
         "target": instance.target,

@@ -11,12 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interdiction_gym.errors import InputError, check_integer, plain_interrupts
+from interdiction_gym.networks import block_terms
 from interdiction_gym.networks.fields import SettingFields
 from interdiction_gym.networks.network import Network, freeze_arrays
 from interdiction_gym.networks.ticks import Unit
 from interdiction_gym.settings import check_setting
-from interdiction_gym.solvers.cuts import minimum_cut
+from interdiction_gym.solvers.cuts import cheapest_cut
 from interdiction_gym.solvers.graph import INFINITE, Graph, build_graph
+from interdiction_gym.solvers.terms import Terms
 
 
 class SeparableError(InputError):
@@ -28,8 +30,8 @@ class Instance:
     """A network with endpoints, a budget, a horizon and the interdictor's initial information.
 
     Raises InputError unless the target can be reached and, without ``cutoff_cost``, unless no
-    ``budget`` unprotected arcs separate the endpoints (the paper's assumption A2). Arcs that pass through
-    a zone are dropped, and the rest numbered afresh, in ``known`` and ``observed_cost`` too.
+    arcs that the ``budget`` can remove separate the endpoints (the paper's assumption A2). Arcs that pass
+    through a zone are dropped, and the rest numbered afresh, in ``known`` and ``observed_cost`` too.
     """
 
     network: Network
@@ -38,13 +40,14 @@ class Instance:
     budget: int
     horizon: int
     known: tuple[int, ...] = None  # type: ignore[assignment]  # ascending arc ids; by default the network's own
-    observed_cost: NDArray[np.float64] | None = None  # [m] what the interdictor takes each cost to be
+    observed_cost: NDArray[np.float64] | None = None  # [m] his view of each cost; by default the network's
     cutoff_cost: float | None = None  # the cost of a round without a path
     name: str = ""
 
     unit: Unit = field(init=False)
     graph: Graph = field(init=False)  # the solvers' form, with true costs in ticks
     observed_ticks: NDArray[np.int64] = field(init=False)  # [m]
+    terms: Terms | None = field(init=False, default=None)  # None without delays and blocking costs
 
     @plain_interrupts()
     def __post_init__(self) -> None:
@@ -55,7 +58,7 @@ class Instance:
         if network.zones is not None and not (usable := usable_arcs(network, source, target)).all():
             network, known = network.with_arcs(usable), known[usable]
             observed = None if observed is None else observed[usable]
-        unit = Unit.of(network.cost)
+        unit = block_terms.unit_for(network.cost, network.block_delay)
         # Copies, because to numba a read-only array is another type.
         ends, ticks = (network.tail.copy(), network.head.copy()), unit.ticks(network.cost)
         vars(self).update(
@@ -65,11 +68,10 @@ class Instance:
             budget=int(self.budget),
             horizon=int(self.horizon),
             known=tuple(np.flatnonzero(known).tolist()),
-            observed_cost=observed,
             unit=unit,
             graph=build_graph(len(network.nodes), *ends, ticks, source, target),
-            observed_ticks=ticks if observed is None else Unit.of(observed).ticks(observed),
         )
+        self._set_his_figures(observed)
         self._check_connected()
         self._freeze()
 
@@ -77,13 +79,24 @@ class Instance:
         self, known: tuple[int, ...], observed_cost: NDArray[np.float64] | None, name: str
     ) -> Instance:
         """A copy that shares the graph, which is not checked again. ``known`` must be ascending arc ids."""
-        other, ticks = copy.copy(self), self.graph.cost
+        other = copy.copy(self)
         if observed_cost is not None:
             self.network.check_costs(observed_cost, "observed_cost")
-            ticks = Unit.of(observed_cost).ticks(observed_cost)
-            freeze_arrays([observed_cost, ticks])
-        vars(other).update(known=known, observed_cost=observed_cost, observed_ticks=ticks, name=name)
+        other._set_his_figures(observed_cost)
+        vars(other).update(known=known, name=name)
         return other
+
+    def _set_his_figures(self, observed: NDArray[np.float64] | None) -> None:
+        """Observed costs have a unit of their own, in which he counts the delays too."""
+        network, unit, ticks, terms = self.network, self.unit, self.graph.cost, None
+        if observed is not None:
+            unit = block_terms.unit_for(observed, network.block_delay)
+            ticks = unit.ticks(observed)
+        if block_terms.has_delays(network) or block_terms.has_block_costs(network):
+            delay = [block_terms.delay_ticks(block_terms.delays(network), each) for each in (unit, self.unit)]
+            terms = Terms(np.stack(delay), block_terms.block_costs(network), self.budget)
+        freeze_arrays([observed, ticks, *(terms or ())])
+        vars(self).update(observed_cost=observed, observed_ticks=ticks, terms=terms)
 
     def _known_flags(self) -> NDArray[np.bool_]:
         if self.known is None and self.network.known is not None:
@@ -96,7 +109,7 @@ class Instance:
 
     def _observed(self) -> NDArray[np.float64] | None:
         if self.observed_cost is None:
-            return None
+            return self.network.observed_cost
         observed = np.array(self.observed_cost, dtype=np.float64)
         if observed.shape != self.network.cost.shape:
             raise InputError(f"observed_cost needs one value for each of the {self.network.arc_count} arcs.")
@@ -104,7 +117,7 @@ class Instance:
         return observed
 
     def _freeze(self) -> None:
-        freeze_arrays([*self.graph, *vars(self).values()])
+        freeze_arrays([*self.graph, *(self.terms or ()), *vars(self).values()])
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -124,14 +137,16 @@ class Instance:
             )
         if self.cutoff_cost is not None:
             return
-        size, cut = minimum_cut(self.graph, self.network.protected.copy(), self.budget)
+        size, cut = cheapest_cut(self.graph, block_terms.cut_prices(self.network), self.budget)
         if size <= self.budget:
-            arcs = ", ".join(self.network.arc_name(arc) for arc in cut[:12]) + (", ..." if size > 12 else "")
+            arcs = ", ".join(self.network.arc_name(arc) for arc in cut[:12]) + (
+                ", ..." if len(cut) > 12 else ""
+            )
             raise SeparableError(
                 f"A budget of {self.budget} can cut {self.source!r} off from {self.target!r}, by blocking "
                 f"{arcs}. The largest budget that works is {size - 1}. Lower the budget, choose other "
-                "endpoints, protect arcs (--protect-ends HOPS), or price a round without a path "
-                "(--cutoff-cost, cutoff_cost)."
+                "endpoints, protect arcs (--protect-ends HOPS), let blocks delay arcs (--delay-factor), "
+                "or price a round without a path (--cutoff-cost, cutoff_cost)."
             )
 
 

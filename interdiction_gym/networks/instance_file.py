@@ -1,6 +1,7 @@
-"""Instances as JSON files, in format 1."""
+"""Instances as JSON files, in format 1, or in format 2 if they have delays or blocking costs."""
 
 import json
+import math
 import numbers
 import warnings
 from collections.abc import Hashable, Mapping, Sequence
@@ -11,10 +12,11 @@ import numpy as np
 
 from interdiction_gym.errors import InputError, InputWarning
 from interdiction_gym.files import StrPath, write_file
+from interdiction_gym.networks.block_terms import block_costs, delays
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.network import Network
 from interdiction_gym.networks.readers.arcs import build_network
-from interdiction_gym.networks.readers.instance_json import FORMAT, instance_links, observed_costs
+from interdiction_gym.networks.readers.instance_json import instance_links, observed_costs
 from interdiction_gym.networks.readers.json_text import parse_json
 from interdiction_gym.networks.readers.names import lookalike_notices
 from interdiction_gym.networks.readers.options import DEFAULTS
@@ -72,7 +74,7 @@ def instance_to_dict(instance: Instance) -> dict[str, Any]:
     network = instance.network
     names = _file_names(network.nodes)
     data: dict[str, Any] = {
-        "format": FORMAT,
+        "format": 1 if instance.terms is None else 2,
         "source": names[network.find(instance.source)],
         "target": names[network.find(instance.target)],
         "budget": instance.budget,
@@ -97,6 +99,13 @@ def _arc_records(instance: Instance, names: Sequence[int | str]) -> list[dict[st
     if instance.observed_cost is not None:
         for record, observed in zip(arcs, instance.observed_cost.tolist(), strict=True):
             record["observed_cost"] = _short(observed)
+    for record, delay, price in zip(
+        arcs, delays(network).tolist(), block_costs(network).tolist(), strict=True
+    ):
+        if not math.isnan(delay):
+            record["block_delay"] = _short(delay)
+        if price != 1:
+            record["block_cost"] = price
     return arcs
 
 

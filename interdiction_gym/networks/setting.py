@@ -16,6 +16,7 @@ import numpy as np
 from interdiction_gym import seeds
 from interdiction_gym.errors import InputError, plain_interrupts
 from interdiction_gym.fingerprints import code_digest
+from interdiction_gym.networks.block_terms import with_delay_factor
 from interdiction_gym.networks.endpoints import EndpointPool, draw_endpoints
 from interdiction_gym.networks.ends import prepare
 from interdiction_gym.networks.fields import SettingFields
@@ -31,7 +32,7 @@ from interdiction_gym.solvers.graph import writable
 # so that a hopeless setting fails within seconds.
 _MOST_TRIES, _FEWEST_TRIES, _ARCS_TRIED = 2_000, 12, 2_000_000
 _REMEDIES = (
-    "Lower the budget, protect arcs (--protect-ends HOPS), "
+    "Lower the budget, protect arcs (--protect-ends HOPS), let blocks delay arcs (--delay-factor), "
     "or price a round without a path (--cutoff-cost, cutoff_cost)."
 )
 
@@ -73,6 +74,7 @@ class Setting(SettingFields):
         if self.params:
             raise InputError(f"A fixed network takes no parameters. Remove {', '.join(self.params)}.")
         network = load_network(self.network, self.read_options or ReadOptions())
+        network = with_delay_factor(network, self.delay_factor)
         source, target = self._given_endpoints(network)
         ends: Instance | EndpointPool
         if source is not None and target is not None:
@@ -89,7 +91,7 @@ class Setting(SettingFields):
         network = bare.network
         known = draw_known(writable(bare.graph), rng) if network.known is None else bare.known
         observed = draw_observed(network.cost, known, self.noise, rng)
-        return bare.with_information(known, observed, name)
+        return bare.with_information(known, network.observed_cost if observed is None else observed, name)
 
     def instance(self, purpose: str, seed: int, index: int) -> Instance:
         """The instance at this place in a stream of ``seeds``, whichever others are drawn."""
@@ -104,6 +106,7 @@ class Setting(SettingFields):
         while True:
             try:
                 network = self._as_network(self._function(rng, **self._arguments))
+                network = with_delay_factor(network, self.delay_factor)
                 arcs += network.arc_count
                 source, target = self._given_endpoints(network)
                 if source is None or target is None:
@@ -176,7 +179,7 @@ class Setting(SettingFields):
         origin = self._origin + "".join(f":{key}={value}" for key, value in self._arguments.items())
         shown = {"source": self.source, "target": self.target, "budget": self.budget, "horizon": self.horizon}
         shown |= {"noise": self.noise or None, "cutoff cost": self.cutoff_cost}
-        shown |= {"protected hops": self.protect_ends or None}
+        shown |= {"protected hops": self.protect_ends or None, "delay factor": self.delay_factor}
         return ", ".join([origin, *(f"{name} {value}" for name, value in shown.items() if value is not None)])
 
     def describe(self) -> dict[str, Any]:
@@ -186,6 +189,8 @@ class Setting(SettingFields):
             described = {"network": self._origin, "sha256": self._digest}
         for name in ("budget", "horizon", "source", "target", "noise", "cutoff_cost", "protect_ends"):
             described[name] = getattr(self, name)
+        if self.delay_factor is not None:
+            described["delay_factor"] = self.delay_factor
         if self.read_options is not None:
             described["read_options"] = stored_form(self.read_options, since="decimal")
         return json.loads(json.dumps(described, default=_plain))
@@ -216,5 +221,6 @@ def _digest(file: Path | None, network: Network) -> str:
     if file is not None and file.is_file():
         with file.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()
-    arrays = network.tail, network.head, network.cost, network.protected, network.known, network.zones
+    arrays = [network.tail, network.head, network.cost, network.protected, network.known, network.zones]
+    arrays += [network.block_delay, network.block_cost]
     return hashlib.sha256(b"".join(array.tobytes() for array in arrays if array is not None)).hexdigest()

@@ -3,9 +3,9 @@
 import io
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib.style
 import numpy as np
@@ -17,7 +17,7 @@ from PIL import Image
 from scipy.spatial import KDTree
 
 from interdiction_gym.rendering.frames import Frame
-from interdiction_gym.rendering.labels import headline
+from interdiction_gym.rendering.labels import block_word, headline
 from interdiction_gym.rendering.palette import BANDS, FAINT_INK, INK, STATUSES
 from interdiction_gym.rendering.panel import BLOCKED_MARK, PROTECTED_MARK, Panel, line_style
 from interdiction_gym.rendering.scene import Scene
@@ -28,8 +28,13 @@ _HEADING, _CAPTION, _KEY, _NOTE, _GUTTER = 0.45, 0.36, 0.42, 0.22, 0.25
 _STYLE = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "interdiction-gym"}
 
 
+class Wording(NamedTuple):
+    heading: str
+    key: Mapping[str, str]  # the label of each status and band that the key shows
+
+
 @contextmanager
-def _own_style() -> Iterator[None]:
+def own_style() -> Iterator[None]:
     """The user's matplotlib settings neither change a picture nor are changed by it."""
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         # A name in a script that the font lacks is drawn as boxes, which says as much as the warning.
@@ -39,13 +44,15 @@ def _own_style() -> Iterator[None]:
 
 def still(scene: Scene, frame: Frame, note: str = "") -> NDArray[np.uint8]:
     """[640, 960, 3]."""
-    with _own_style():
+    with own_style():
         canvas = FigureCanvasAgg(_figure(scene, [frame], 1, _STILL, [scene.note, note]))
         canvas.draw()
         return np.array(canvas.buffer_rgba())[..., :3].copy()
 
 
-def sheet(scene: Scene, frames: Sequence[Frame], note: str, kind: str) -> bytes:
+def sheet(
+    scene: Scene, frames: Sequence[Frame], note: str, kind: str, wording: Wording | None = None
+) -> bytes:
     """The frames in a grid, as ``png`` or ``svg``."""
     across, up = scene.box[1] - scene.box[0]
     count, notes = len(frames), [text for text in (scene.note, note) if text]
@@ -53,11 +60,15 @@ def sheet(scene: Scene, frames: Sequence[Frame], note: str, kind: str) -> bytes:
     width = max(_STILL[0] / columns, 6.0 if across > 1.2 * up else 4.6)
     height = min((width - 2 * _GUTTER) * up / across, 5.4) + _CAPTION + _GUTTER
     size = columns * width, math.ceil(count / columns) * height + _HEADING + _KEY + _NOTE * len(notes)
+    with own_style():
+        return encoded(_figure(scene, frames, columns, size, notes, wording), kind)
+
+
+def encoded(figure: Figure, kind: str) -> bytes:
+    """As ``png`` or ``svg``. The same figure gives the same bytes."""
     stream = io.BytesIO()
-    with _own_style():
-        figure = _figure(scene, frames, columns, size, notes)
-        unstamped = {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
-        figure.savefig(stream, format=kind, dpi=130, metadata=unstamped)
+    unstamped = {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
+    figure.savefig(stream, format=kind, dpi=130, metadata=unstamped)
     if kind == "png":
         # A picture has few colours, so a palette makes its file a third of the size.
         picture, stream = _paletted(Image.open(stream).convert("RGB")), io.BytesIO()
@@ -91,15 +102,28 @@ def _paletted(picture: Image.Image) -> Image.Image:
     return result
 
 
+def _game_wording(scene: Scene, frames: Sequence[Frame]) -> Wording:
+    key = {name: stroke.label for name, stroke in (STATUSES | {"revealed": BANDS["revealed"]}).items()}
+    if any(frame.previous for frame in frames):
+        key["previous"] = BANDS["previous"].label
+    return Wording(headline(scene.instance), key | {"blocked": block_word(scene.instance.network)})
+
+
 def _figure(
-    scene: Scene, frames: Sequence[Frame], columns: int, size: tuple[float, float], notes: Sequence[str]
+    scene: Scene,
+    frames: Sequence[Frame],
+    columns: int,
+    size: tuple[float, float],
+    notes: Sequence[str],
+    wording: Wording | None = None,
 ) -> Figure:
+    heading, key = wording or _game_wording(scene, frames)
     figure, notes = Figure(size, _DPI), [note for note in notes if note]
     inches: dict[str, Any] = {"transform": figure.dpi_scale_trans, "va": "baseline"}
-    figure.text(_GUTTER, size[1] - 0.3, headline(scene.instance), size=11, color=FAINT_INK, **inches)
+    figure.text(_GUTTER, size[1] - 0.3, heading, size=11, color=FAINT_INK, **inches)
     for line, note in enumerate(reversed(notes)):
         figure.text(size[0] / 2, 0.1 + line * _NOTE, note, size=9, color=FAINT_INK, ha="center", **inches)
-    _key(figure, scene, frames, (_NOTE * len(notes) + _KEY / 2) / size[1])
+    _key(figure, scene, key, (_NOTE * len(notes) + _KEY / 2) / size[1])
     width = size[0] / columns
     height = (size[1] - _HEADING - _KEY - _NOTE * len(notes)) / math.ceil(len(frames) / columns)
     for index, frame in enumerate(frames):
@@ -125,16 +149,14 @@ def _panel(figure: Figure, scene: Scene, room: NDArray[np.float64]) -> Panel:
     return Panel(axes, scene, 72 * scale)
 
 
-def _key(figure: Figure, scene: Scene, frames: Sequence[Frame], height: float) -> None:
-    strokes = STATUSES | {"revealed": BANDS["revealed"]}
-    if any(frame.previous for frame in frames):
-        strokes["previous"] = BANDS["previous"]
+def _key(figure: Figure, scene: Scene, labels: Mapping[str, str], height: float) -> None:
     entries: dict[str, Any] = {}
-    for name, stroke in strokes.items():
+    for name, label in labels.items():
+        stroke = (STATUSES | BANDS)[name]
         mark: dict[str, Any] = BLOCKED_MARK | {"markersize": 10} if name == "blocked" else {}
         line = Line2D([], [], lw=stroke.width, ls=line_style(stroke), color=stroke.colour, **mark)
         line.set_solid_capstyle("butt")
-        entries[stroke.label] = (line, entries[STATUSES["walked"].label]) if name == "revealed" else line
+        entries[label] = (line, entries[labels["walked"]]) if name == "revealed" else line
     if scene.instance.network.protected.any():
         entries["protected"] = Line2D([], [], linestyle="none", markersize=5, **PROTECTED_MARK)
     figure.legend(

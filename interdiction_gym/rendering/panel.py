@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from interdiction_gym.rendering.curves import points_along
 from interdiction_gym.rendering.frames import Frame
-from interdiction_gym.rendering.labels import amount, plain
+from interdiction_gym.rendering.labels import arc_cost, plain
 from interdiction_gym.rendering.layout import Points
 from interdiction_gym.rendering.palette import BANDS, FAINT_INK, INK, PAPER, STATUSES, Stroke
 from interdiction_gym.rendering.scene import FEW_ARCS, Scene
@@ -57,7 +57,14 @@ class Panel:
         self._nodes(frame)
         if few:
             for arc, place in zip(self.scene.curves, self._along(list(self.scene.curves), 0.36), strict=True):
-                self._text(place, amount(self.network.cost[arc]), 8, _COSTS, color=INK, bbox=_PLATE)
+                self._text(
+                    place,
+                    arc_cost(self.network, arc, arc in frame.blocked),
+                    8,
+                    _COSTS,
+                    color=INK,
+                    bbox=_PLATE,
+                )
 
     def _backdrop(self, frame: Frame) -> None:
         for status in ("unknown", "known"):
@@ -101,7 +108,8 @@ class Panel:
 
     def _crosses(self, frame: Frame) -> Points:
         """Near the middle of each blocked arc, but off the nodes and the path, which would look blocked."""
-        avoid = np.vstack([self.scene.places[self.scene.nodes], self._samples(frame.walked).reshape(-1, 2)])
+        unblocked = [arc for arc in frame.walked if arc not in frame.blocked]  # she may cross a delayed arc
+        avoid = np.vstack([self.scene.places[self.scene.nodes], self._samples(unblocked).reshape(-1, 2)])
         spots = self._samples(frame.blocked)[:, [25, 29, 21, 33, 14, 37]]
         room = np.minimum(KDTree(avoid).query(spots)[0], self.scene.radius + 5 / self.scale)
         return spots[np.arange(len(spots)), room.argmax(axis=1)]

@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from interdiction_gym.game.episode import Episode
+from interdiction_gym.networks.block_terms import block_costs, delays
 from interdiction_gym.rendering import palette
 from interdiction_gym.rendering.frames import Frame, frames_of
 from interdiction_gym.rendering.labels import headline, plain
@@ -16,7 +19,8 @@ def replay_data(episodes: Sequence[Episode]) -> dict[str, Any]:
     Points are [x, y] within ``width`` and ``height``, with y downwards as in SVG. An arc's ``curve`` is the
     four control points of a cubic Bezier curve between its nodes' centres, and its ``tail`` and ``head``
     are positions in ``nodes``. A round's ``status`` has a letter for each entry of ``arcs``, the initial of a
-    key of ``statuses``; its other lists hold arc ids. Text is printable, but not escaped for HTML.
+    key of ``statuses``; its other lists hold arc ids. A delayed arc that she walks is in ``blocked`` too.
+    Text is printable, but not escaped for HTML.
     """
     scene = scene_of(*episodes)
     instance, network = scene.instance, scene.instance.network
@@ -24,6 +28,12 @@ def replay_data(episodes: Sequence[Episode]) -> dict[str, Any]:
 
     def flipped(points: Any) -> Any:
         return ((points - [left, top]) * [1, -1]).round(4).tolist()
+
+    delay, price = delays(network), block_costs(network)
+
+    def terms(arc: int) -> dict[str, float]:
+        given = {} if np.isnan(delay[arc]) else {"block_delay": float(delay[arc])}
+        return given if price[arc] == 1 else given | {"block_cost": int(price[arc])}
 
     order = {node: index for index, node in enumerate(scene.nodes)}
     known = set(instance.known)
@@ -46,6 +56,7 @@ def replay_data(episodes: Sequence[Episode]) -> dict[str, Any]:
                 "known": arc in known,
                 "curve": flipped(curve),
             }
+            | terms(arc)
             for arc, curve in scene.curves.items()
         ],
         "backdrop": [

@@ -7,6 +7,7 @@ import numpy as np
 
 from interdiction_gym.errors import InputError
 from interdiction_gym.game.episode import Episode
+from interdiction_gym.networks.block_terms import block_costs, delays
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.rendering import curves, layout, selection
 from interdiction_gym.rendering.frames import check_episode
@@ -14,6 +15,7 @@ from interdiction_gym.rendering.layout import Points
 
 FEW_ARCS = 24  # so few that each has room for its cost
 _MOST_BACKDROP = 8_000
+_COMPARED = "tail", "head", "cost", "protected"
 _MAP_DEGREE = 12  # with more arcs a node than this, positions do not make a readable map
 
 
@@ -140,5 +142,6 @@ def _alike(one: Instance, other: Instance) -> bool:
     """By value, since episodes that come back from workers each hold their own copy."""
     if (one.source, one.target, one.known) != (other.source, other.target, other.known):
         return False
-    fields = "tail", "head", "cost", "protected"
-    return all(np.array_equal(getattr(one.network, name), getattr(other.network, name)) for name in fields)
+    pairs = [(getattr(one.network, name), getattr(other.network, name)) for name in _COMPARED]
+    pairs += [(read(one.network), read(other.network)) for read in (delays, block_costs)]
+    return all(np.array_equal(*pair, equal_nan=True) for pair in pairs)

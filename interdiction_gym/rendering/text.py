@@ -3,6 +3,7 @@
 import numpy as np
 
 from interdiction_gym.game.episode import Episode
+from interdiction_gym.networks.block_terms import delays
 from interdiction_gym.networks.network import Network
 from interdiction_gym.rendering.frames import Frame
 from interdiction_gym.rendering.labels import amount, headline, plain
@@ -18,6 +19,10 @@ def describe(episode: Episode, frame: Frame) -> str:
     if frame.number:
         rows["blocked"] = _listing(network, frame.blocked)
         rows["walked"] = "no path is open" if frame.cut_off else _route(network, frame.walked)
+        if delayed := tuple(arc for arc in frame.walked if arc in frame.blocked):
+            rows["delayed"] = (
+                f"by {amount(delays(network)[list(delayed)].sum())} on {_listing(network, delayed)}"
+            )
         rows["revealed"] = _listing(network, frame.revealed)
     if frame.previous:
         rows["last path"] = _route(network, frame.previous)

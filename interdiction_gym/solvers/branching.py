@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from interdiction_gym.solvers.chains import contracted
 from interdiction_gym.solvers.compiling import as_bool, as_int, inner_kernel, kernel
 from interdiction_gym.solvers.cuts import first_cut
 from interdiction_gym.solvers.dominance import fix_for_ties, fix_for_value
 from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, Labels, new_labels, search
+from interdiction_gym.solvers.paths import shortest_path
 from interdiction_gym.solvers.problem import Problem
 
 _TIES = 2  # the stage after each layer's floor has been raised as far as it goes
@@ -189,27 +191,34 @@ def _explore(problem: Problem, tree: Tree, labels: Labels, stage: int, allowance
 
 
 @kernel
-def solve(problem: Problem, allowance: Ints) -> tuple[Ints, int, bool]:
-    """The ranks of the best set found, the length of the known path that it leaves, and whether it finished.
+def solve(problem: Problem, start: Ints, allowance: Ints) -> tuple[Ints, int, bool, bool]:
+    """The ranks of the best set found, its value, whether that is proved, and whether the tie is settled.
 
-    It stops after scanning ``allowance[0]`` arcs, which another thread may lower meanwhile.
+    It improves on the ranks in ``start``, and stops after scanning ``allowance[0]`` arcs.
     """
+    known, least = problem.known, shortest_path(problem.known, start)[0]
+    if problem.layers == 1:
+        known = contracted(known, problem.protected)
+        problem = Problem(known, known, problem.layers, problem.arcs, problem.protected, problem.size)
     tree = _new_tree(problem)
     cuttable = first_cut(problem.known, problem.protected[: len(problem.arcs)], tree.best)
     if cuttable and problem.layers == 1:
-        return tree.best, INFINITE, True
+        return tree.best, INFINITE, True, True
     labels = new_labels(problem.whole)
     if cuttable:
         tree.floor[0] = INFINITE
     else:
-        _first_completion(problem, tree, as_int(0), as_int(0))
+        for depth, rank in enumerate(start):
+            tree.pool[depth], tree.cursor[depth] = rank, depth
+        _first_completion(problem, tree, len(start), as_int(0))
+        tree.floor[0] = least + 1
         _keep_trial(tree)
     for stage in range(1 if cuttable else 0, problem.layers):
         fix_for_value(problem.whole if stage else problem.known, problem.protected, tree.fixed)
         finished = _explore(problem, tree, labels, stage, allowance)
         tree.floor[stage] -= 1
         if not finished:
-            return tree.best, tree.floor[0], False
+            return tree.best, tree.floor[0], stage > 0, False
     fix_for_ties(problem.whole, problem.protected, tree.fixed)
     finished = _explore(problem, tree, labels, as_int(_TIES), allowance)
-    return tree.best, tree.floor[0], finished
+    return tree.best, tree.floor[0], True, finished

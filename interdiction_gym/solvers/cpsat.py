@@ -1,12 +1,13 @@
 """The reference solver for the most vital arcs: a covering model in OR-Tools CP-SAT.
 
-The model has a Boolean for each arc, a clause for each short path found so far, and a limit on the
-number of true arcs. Costs never enter it, so no coefficient is large and no tolerance matters.
+The model has a Boolean for each arc, a limit on the price of the true arcs, and a clause for each short path
+found so far. A path that can be delayed also gets a row, which asks for enough delay. Rows are scaled down
+and rounded up, so no sum is large, and the clauses alone make the answer exact.
 """
 
+import math
 import time
-from collections.abc import Iterable, Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -15,55 +16,73 @@ from interdiction_gym.solvers.graph import INFINITE
 from interdiction_gym.solvers.interrupting import run_until
 from interdiction_gym.solvers.paths import shortest_path
 from interdiction_gym.solvers.problem import Problem
+from interdiction_gym.solvers.terms import OBSERVED, REMOVED, Terms, by_rank, fill, length_step, under_block
 
 _INLINE_SECONDS = 0.2  # a longer solve moves to a thread, where Ctrl-C can reach it
+_LARGEST_SUM = 2**30  # OR-Tools 9.15 has been reported to err on sums past 2^31
+_FINEST_ROW = 2**12
+# In arcs scanned: a call from Python, an entry of a model, and a second of CP-SAT's own deterministic clock.
+_CALL_EFFORT, _ENTRY_EFFORT, _EFFORT_OF_A_SECOND = 2_000, 200, 2 * 10**8
+
+Row = tuple[dict[int, int], int]  # each arc's share, and what the blocked arcs' shares must reach
 
 
-class _OutOfTimeError(Exception):
-    pass
+class StoppedError(Exception):
+    """The deadline has come, or the effort is spent."""
 
 
 class _Covering:
     """Finds sets that leave no path shorter than each layer's floor."""
 
-    def __init__(self, problem: Problem, deadline: float) -> None:
+    def __init__(self, problem: Problem, terms: Terms, deadline: float, effort: int | None) -> None:
+        self.effort = math.inf if effort is None else effort
         self.graphs = (problem.known, problem.whole)[: problem.layers]
-        self.blockable = np.flatnonzero(~problem.protected).tolist()
-        self.protected = problem.protected.tolist()
-        self.size, self.deadline = problem.size, deadline
+        self.terms, self.deadline = Terms(*by_rank(problem, terms), terms.budget), deadline
+        self.price, self.delay = self.terms.price.tolist(), self.terms.delay.tolist()
+        self.steps = [length_step(graph.cost, self.terms.delay[at]) for at, graph in enumerate(self.graphs)]
         self.floors = [0] * problem.layers
-        self.paths: list[dict[frozenset[int], int]] = [{} for _ in self.graphs]  # blockable arcs: length
+        # By layer, the length of a path on which none of these arcs is blocked.
+        self.paths: list[dict[frozenset[int], int]] = [{} for _ in self.graphs]
 
-    def length(self, layer: int, blocked: Iterable[int]) -> int:
-        return shortest_path(self.graphs[layer], np.fromiter(blocked, np.int64))[0]
+    def shortest(self, layer: int, blocked: Iterable[int]) -> tuple[int, list[int]]:
+        arcs = np.fromiter(blocked, np.int64)
+        self.effort -= _CALL_EFFORT + len(self.price)
+        length, path = shortest_path(*under_block(self.graphs[layer], self.terms.delay[layer], arcs))
+        return length, path.tolist()
 
-    def padded(self, arcs: Iterable[int]) -> list[int]:
-        """Blocking more never shortens a path, so the first other arcs fill the budget."""
-        chosen = set(arcs)
-        for arc in self.blockable:
-            if len(chosen) == self.size:
-                break
-            chosen.add(arc)
-        return sorted(chosen)
+    def filled(self, arcs: Iterable[int]) -> list[int]:
+        chosen = np.zeros(len(self.price), bool)
+        chosen[list(arcs)] = True
+        fill(self.terms, chosen)
+        return np.flatnonzero(chosen).tolist()
 
     def find(self, kept: Sequence[int] = (), one_of: range | None = None) -> list[int] | None:
         """A set that reaches the floors, holds the ``kept`` arcs and one of ``one_of``, if there is one."""
         while True:
             short = [
-                sorted(arcs)
-                for paths, floor in zip(self.paths, self.floors, strict=True)
-                for arcs, length in paths.items()
+                self._row(layer, arcs, floor - length)
+                for layer, floor in enumerate(self.floors)
+                for arcs, length in self.paths[layer].items()
                 if length < floor
             ]
-            clauses = [[arc] for arc in kept] + short
+            rows = [({arc: 1}, 1) for arc in kept] + short
             if one_of is not None:
-                # Arcs on no stored path are all alike to the model, so the first stands for the rest.
-                used = set().union(*short)
-                idle = (arc for arc in one_of if arc not in used and not self.protected[arc])
-                clauses.append(sorted(arc for arc in used if arc in one_of) + list(islice(idle, 1)))
-            chosen = self._cover(clauses)
+                # Arcs on no stored path differ only in price, so the cheapest stands for the rest.
+                used = set().union(*(shares for shares, _ in short))
+                idle = sorted((arc for arc in one_of if arc not in used), key=self.price.__getitem__)
+                rows.append((dict.fromkeys(sorted(arc for arc in used if arc in one_of) + idle[:1], 1), 1))
+            chosen = self._cover(rows)
             if chosen is None or not self.learn_from(chosen):
                 return chosen
+
+    def _row(self, layer: int, arcs: frozenset[int], slack: int) -> Row:
+        delay, step = self.delay[layer], self.steps[layer]
+        if self.floors[layer] == INFINITE:
+            return {arc: 1 for arc in sorted(arcs) if delay[arc] == REMOVED}, 1
+        if all(delay[arc] >= slack for arc in arcs):
+            return dict.fromkeys(sorted(arcs), 1), 1
+        whole = min(slack // step, _FINEST_ROW, _LARGEST_SUM // len(arcs))
+        return {arc: min(whole, -(-delay[arc] * whole // slack)) for arc in sorted(arcs)}, whole
 
     def learn_from(self, chosen: list[int]) -> bool:
         """Store short paths that this set misses, and say whether there are any.
@@ -76,46 +95,55 @@ class _Covering:
             for added in missed[0][:8]:
                 for layer in range(len(self.graphs)):
                     self._missed(layer, [added, *(arc for arc in chosen if arc != dropped)], most=1)
-            self._check_time()
+            self._check_limits()
         return bool(missed)
 
     def _missed(self, layer: int, chosen: list[int], most: int | None = None) -> list[list[int]]:
-        closed = list(chosen)
+        blocked, delay, known = set(chosen), self.delay[layer], self.paths[layer]
         missed: list[list[int]] = []
-        while len(missed) < (most or self.size + 1):
-            length, path = shortest_path(self.graphs[layer], np.array(closed, np.int64))
+        while len(missed) < (most or self.terms.budget + 1):
+            length, path = self.shortest(layer, blocked)
             if length >= min(self.floors[layer], INFINITE):
                 break
-            arcs = [arc for arc in path.tolist() if not self.protected[arc]]
-            known = self.paths[layer]
-            known[frozenset(arcs)] = min(length, known.get(frozenset(arcs), INFINITE))
-            missed.append(arcs)
-            closed += arcs
+            arcs = [arc for arc in path if delay[arc]]
+            others = [arc for arc in arcs if arc not in blocked]
+            unblocked = length - sum(delay[arc] for arc in arcs if arc in blocked)
+            # No share rounds to zero, so a row on the others alone rules this very set out.
+            for key, left in ((frozenset(arcs), unblocked), (frozenset(others), length)):
+                known[key] = min(left, known.get(key, INFINITE))
+            missed.append(others)
+            blocked.update(others)
         return missed
 
-    def _check_time(self) -> None:
-        if time.monotonic() >= self.deadline:
-            raise _OutOfTimeError
+    def _check_limits(self) -> None:
+        if self.effort <= 0 or time.monotonic() >= self.deadline:
+            raise StoppedError
 
-    def _cover(self, clauses: list[list[int]]) -> list[int] | None:
-        self._check_time()
-        if not all(clauses):
+    def _cover(self, rows: list[Row]) -> list[int] | None:
+        self._check_limits()
+        if any(sum(shares.values()) < whole for shares, whole in rows):
             return None
-        model = cp_model.CpModel()
-        blocks = {arc: model.new_bool_var("") for arc in sorted(set().union(*clauses))}
-        for clause in clauses:
-            model.add_bool_or([blocks[arc] for arc in clause])
-        model.add(cp_model.LinearExpr.sum(list(blocks.values())) <= self.size)
+        model, total = cp_model.CpModel(), cp_model.LinearExpr.weighted_sum
+        blocks = {arc: model.new_bool_var("") for arc in sorted(set().union(*(shares for shares, _ in rows)))}
+        for shares, whole in rows:
+            if whole == 1:
+                model.add_bool_or([blocks[arc] for arc in shares])
+            else:
+                model.add(total([blocks[arc] for arc in shares], list(shares.values())) >= whole)
+        model.add(total(list(blocks.values()), [self.price[arc] for arc in blocks]) <= self.terms.budget)
         solver = _new_solver()
+        solver.parameters.max_deterministic_time = self.effort / _EFFORT_OF_A_SECOND
         status = solver.solve(model)
         if status == cp_model.UNKNOWN:
             solver.parameters.max_time_in_seconds = float("inf")
             status = run_until(self.deadline, lambda: solver.solve(model), solver.stop_search)
+        self.effort -= _EFFORT_OF_A_SECOND * solver.deterministic_time
+        self.effort -= _ENTRY_EFFORT * sum(len(shares) for shares, _ in rows)
         if status == cp_model.INFEASIBLE:
             return None
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            return self.padded(arc for arc, block in blocks.items() if solver.value(block))
-        self._check_time()
+            return self.filled(arc for arc, block in blocks.items() if solver.value(block))
+        self._check_limits()
         raise RuntimeError(f"CP-SAT ended with status {solver.status_name(status)}. Try solver='search'.")
 
 
@@ -132,26 +160,35 @@ def _new_solver() -> cp_model.CpSolver:
     return solver
 
 
-def solve(problem: Problem, deadline: float, start: Sequence[int] = ()) -> tuple[list[int], int, bool]:
-    """The ranks of the best set found, the length of the known path that it leaves, and whether it finished.
+def improvements(
+    problem: Problem, terms: Terms, start: Sequence[int], ceiling: int, deadline: float, effort: int | None
+) -> Iterator[tuple[list[int], int, int]]:
+    """The ranks of ever better sets, each with its value and a ceiling. The last is the tie rule's.
 
-    ``start`` is a good set to improve on, and ``deadline`` is by ``time.monotonic``.
+    ``start`` is a set to improve on, and no set is worth more than ``ceiling``. Raises StoppedError at the
+    ``time.monotonic`` deadline, or after about as much work as a path search does on ``effort`` arcs.
     """
-    covering = _Covering(problem, deadline)
-    best = covering.padded(start)
-    try:
-        for layer in range(problem.layers):
-            while (length := covering.length(layer, best)) < INFINITE:
-                covering.floors[layer] = length + 1
-                covering.learn_from(best)
-                if (better := covering.find()) is None:
-                    break
-                best = better
-            covering.floors[layer] = length
-        for place in range(problem.size):
-            first = best[place - 1] + 1 if place else 0
-            while earlier := covering.find(best[:place], range(first, best[place])):
-                best = earlier
-    except _OutOfTimeError:
-        return best, covering.length(0, best), False
-    return best, covering.length(0, best), True
+    covering = _Covering(problem, terms, deadline, effort)
+    best, value = covering.filled(start), 0
+    for layer in range(problem.layers):
+        while True:
+            length = covering.shortest(layer, best)[0]
+            value = length if layer == OBSERVED else value
+            yield best, value, ceiling
+            if length >= (ceiling if layer == OBSERVED else INFINITE):
+                break
+            covering.floors[layer] = length + covering.steps[layer]
+            covering.learn_from(best)
+            if (better := covering.find()) is None:
+                break
+            best = better
+        covering.floors[layer], ceiling = length, value
+        yield best, value, ceiling
+    place = 0
+    while place < len(best):  # an earlier set may have more arcs, or fewer
+        first = best[place - 1] + 1 if place else 0
+        if earlier := covering.find(best[:place], range(first, best[place])):
+            best = earlier
+            yield best, value, ceiling
+        else:
+            place += 1

@@ -5,7 +5,7 @@ import numpy as np
 from interdiction_gym.solvers.compiling import inner_kernel, kernel
 from interdiction_gym.solvers.graph import Flags, Graph, Ints
 
-_UNLIMITED = 2**40
+UNLIMITED = 2**40
 _UNSEEN = -1
 
 
@@ -13,7 +13,7 @@ _UNSEEN = -1
 def _capacities(protected: Flags) -> Ints:
     capacity = np.empty(len(protected), np.int64)
     for arc in range(len(protected)):
-        capacity[arc] = _UNLIMITED if protected[arc] else 1
+        capacity[arc] = UNLIMITED if protected[arc] else 1
     return capacity
 
 
@@ -66,16 +66,25 @@ def _max_flow(graph: Graph, capacity: Ints, most: int) -> tuple[int, Ints, Ints,
 
 
 @kernel
-def minimum_cut(graph: Graph, protected: Flags, most: int) -> tuple[int, Ints]:
-    """The size and arcs of a minimum cut, or (most + 1, no arcs) if none has at most ``most`` arcs."""
-    size, _, via, _ = _max_flow(graph, _capacities(protected), most)
-    cut = np.empty(size if size <= most else 0, np.int64)
-    found = 0
-    for arc in range(len(protected) if size <= most else 0):
+def carrying_arcs(graph: Graph, capacity: Ints, most: int) -> tuple[int, Flags]:
+    """The size of a maximum flow, or ``most + 1`` if that is less, and [m] the arcs that carry it."""
+    size, flow, _, _ = _max_flow(graph, capacity, most)
+    carrying = np.empty(len(flow), np.bool_)
+    for arc in range(len(flow)):
+        carrying[arc] = flow[arc] > 0
+    return size, carrying
+
+
+@kernel
+def cheapest_cut(graph: Graph, price: Ints, most: int) -> tuple[int, Ints]:
+    """The price and arcs of a cheapest cut, or (most + 1, no arcs) if none costs at most ``most``."""
+    size, _, via, _ = _max_flow(graph, price, most)
+    cut, found = np.empty(size if size <= most else 0, np.int64), 0
+    for arc in range(len(price) if size <= most else 0):
         if via[graph.tail[arc]] != _UNSEEN and via[graph.head[arc]] == _UNSEEN:
             cut[found] = arc
             found += 1
-    return size, cut
+    return size, cut[:found]
 
 
 @kernel

@@ -140,7 +140,7 @@ def trace(graph: Graph, labels: Labels, start: int, out: Ints, at: int) -> int:
 
 
 @kernel
-def _group_by(ends: Ints, nodes: int) -> tuple[Ints, Ints]:
+def group_by(ends: Ints, nodes: int) -> tuple[Ints, Ints]:
     start = np.zeros(nodes + 2, np.int64)
     for node in ends:
         start[node + 2] += 1
@@ -168,8 +168,8 @@ def distances_from(graph: Graph, node: int) -> Ints:
 
 @kernel
 def _graph_fields(nodes: int, tail: Ints, head: Ints, cost: Ints, source: int, target: int) -> tuple:
-    in_start, in_arcs = _group_by(head, nodes)
-    out_start, out_arcs = _group_by(tail, nodes)
+    in_start, in_arcs = group_by(head, nodes)
+    out_start, out_arcs = group_by(tail, nodes)
     graph = Graph(
         tail, head, cost, in_start, in_arcs, out_start, out_arcs, np.empty(nodes, np.int64), source, target
     )

@@ -15,7 +15,7 @@ import pytest
 
 import interdiction_gym as ig
 from interdiction_gym.game.rules import SOLVERS
-from interdiction_gym.solvers import cpsat, interrupting, vital
+from interdiction_gym.solvers import cpsat, interrupting, long_solve
 from interdiction_gym.solvers.interrupting import run_until
 
 
@@ -115,7 +115,7 @@ def test_ctrl_c_stops_a_solve_and_leaves_no_thread(hard, solver, monkeypatch):
         return run_until(deadline, interrupt_and_run, stop)
 
     monkeypatch.setattr(cpsat, "_INLINE_SECONDS", 0)
-    for module in (cpsat, vital):
+    for module in (cpsat, long_solve):
         monkeypatch.setattr(module, "run_until", with_ctrl_c)
     before = set(threading.enumerate())
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it

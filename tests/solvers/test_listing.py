@@ -16,7 +16,7 @@ def both_searches(game, state):
     arcs = ranked(game.solver_input, game.bit_string(state.known))
     answers = (
         listing.solve(game.solver_input, arcs),
-        branching.solve(pose(game.solver_input, arcs), np.array([2**62])),
+        branching.solve(pose(game.solver_input, arcs), arcs[:0], np.array([2**62])),
     )
     return [(answer[0].tolist(), answer[1]) for answer in answers]
 

@@ -7,7 +7,8 @@ import interdiction_gym as ig
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.rules import SOLVERS, TIE_RULES, Rules, SolverOptions
 from interdiction_gym.networks.instance_file import instance_from_dict
-from interdiction_gym.solvers import vital
+from interdiction_gym.solvers import long_solve, vital
+from interdiction_gym.solvers.long_solve import LongSolve
 
 
 def first_block(instance, tie_rule, solver):
@@ -43,19 +44,21 @@ def test_solvers_agree_in_paper_sized_games(tie_rule, family, budget):
     assert games[0] == games[1] == games[2]
 
 
-@pytest.mark.parametrize("effort", [0, 100, 250])
+@pytest.mark.parametrize("effort", [1, 100, 250])
+@pytest.mark.parametrize("delay_factor", [None, 1])
 @pytest.mark.parametrize("tie_rule", TIE_RULES)
-def test_auto_gives_the_same_sets_wherever_it_hands_over(monkeypatch, tie_rule, effort):
-    drawn = ig.Setting("layered", budget=3).instance("test", 0, 1)
+def test_auto_gives_the_same_sets_wherever_it_hands_over(monkeypatch, tie_rule, delay_factor, effort):
+    drawn = ig.Setting("layered", budget=3, delay_factor=delay_factor).instance("test", 0, 1)
     known = tuple({*drawn.known, *range(0, drawn.network.arc_count, 2)})  # too many to list
     instance = ig.Instance(drawn.network, drawn.source, drawn.target, 3, 3, known)
     expected = ig.play(instance, tie_rule=tie_rule, solver="search").rounds
-    handed_over, by_cpsat = [], vital._by_cpsat
-    monkeypatch.setattr(vital, "_INLINE", np.array([effort]))
-    monkeypatch.setattr(vital, "HAND_OVER_EFFORT", effort)
-    monkeypatch.setattr(vital, "_by_cpsat", lambda *arguments: handed_over.append(1) or by_cpsat(*arguments))
+    turns, by_cpsat = [], LongSolve.by_cpsat
+    monkeypatch.setattr(vital, "_INLINE", np.array([0]))
+    for name in ("FIRST_EFFORT", "HIGHS_EFFORT", "CPSAT_EFFORT"):
+        monkeypatch.setattr(long_solve, name, effort)
+    monkeypatch.setattr(LongSolve, "by_cpsat", lambda self, n: turns.append(by_cpsat(self, 10**4 * n)))
     assert ig.play(instance, tie_rule=tie_rule, solver="auto").rounds == expected
-    assert handed_over
+    assert turns
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from interdiction_gym.errors import InputError, suggestion
+from interdiction_gym.limits import MAX_BLOCK_COST
+from interdiction_gym.networks.network import BLOCK_COST_RANGE
 from interdiction_gym.networks.readers.links import Links, attribute_cells
 from interdiction_gym.networks.readers.options import ReadOptions
 from interdiction_gym.networks.readers.text import check_arc_count
 
-FORMAT = 1
+NEWEST_FORMAT = 2
 
 
 class _Kind(NamedTuple):
@@ -55,6 +57,12 @@ _ARC_KEYS = {
     "protected": _FLAG,
     "observed_cost": _COST._replace(required=False),
 }
+_FORMAT_2_ARC_KEYS = {
+    "block_delay": _COST._replace(required=False),
+    "block_cost": _Kind(
+        BLOCK_COST_RANGE, lambda value: _WHOLE.fits(value) and 1 <= value <= MAX_BLOCK_COST, required=False
+    ),
+}
 _NODE_KEYS = {"id": _NODE, "x": _COORDINATE, "y": _COORDINATE}
 
 
@@ -64,8 +72,13 @@ def instance_links(data: Any, options: ReadOptions) -> Links:
     _check_keys(data, _INSTANCE_KEYS, "The instance")
     arcs, nodes = data["arcs"], data.get("nodes") or ()
     check_arc_count(max(len(arcs), len(nodes)))
+    arc_keys = _ARC_KEYS | _FORMAT_2_ARC_KEYS
     for index, arc in enumerate(arcs):
-        _check_keys(arc, _ARC_KEYS, f"arcs[{index}]")
+        _check_keys(arc, arc_keys, f"arcs[{index}]")
+        if data["format"] == 1 and not _FORMAT_2_ARC_KEYS.keys().isdisjoint(arc):
+            raise InputError(
+                f'arcs[{index}] has a delay or a blocking cost, which format 1 lacks. Write "format": 2.'
+            )
     listed = set()
     for index, node in enumerate(nodes):
         _check_keys(node, _NODE_KEYS, f"nodes[{index}]")
@@ -104,11 +117,11 @@ def _check_format(data: Any) -> None:
             "This is a network, not an instance: it has no 'arcs'. Give it as a network instead."
         )
     version = data.get("format")
-    if _is_number(version) and version != FORMAT:
-        newer = version > FORMAT  # type: ignore[operator]
+    if _is_number(version) and version not in range(1, NEWEST_FORMAT + 1):
+        newer = version > NEWEST_FORMAT  # type: ignore[operator]
         remedy = "Upgrade: run `git pull` and `pip install .` in the clone" if newer else 'Write "format": 1'
         raise InputError(
-            f"The instance has format {version}, but this version reads format {FORMAT}. {remedy}."
+            f"The instance has format {version}, but this version reads 1 to {NEWEST_FORMAT}. {remedy}."
         )
 
 
@@ -123,5 +136,5 @@ def _check_keys(record: Any, kinds: Mapping[str, _Kind], where: str) -> None:
             raise InputError(f"{where}: {key!r} must be {kind.description}, not {reprlib.repr(value)}.")
     for key, kind in kinds.items():
         if kind.required and key not in record:
-            wanted = FORMAT if key == "format" else kind.description
+            wanted = 1 if key == "format" else kind.description
             raise InputError(f"{where} lacks the key {key!r}. Add it, with {wanted} as its value.")

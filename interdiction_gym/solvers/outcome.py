@@ -1,0 +1,82 @@
+"""What a solve gives back, and the two compiled searches as Python calls them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from interdiction_gym.solvers import branching, linear, listing
+from interdiction_gym.solvers.compiling import kernel, with_fixed_types
+from interdiction_gym.solvers.graph import INFINITE, Ints
+from interdiction_gym.solvers.problem import SolverInput, pose, ranked
+from interdiction_gym.solvers.sorting import reordered, stable_order
+from interdiction_gym.solvers.terms import Terms
+
+_FINISHED, _VALUE, _CEILING, _BLOCKED = range(4)  # places in a report
+
+
+class Outcome(NamedTuple):
+    finished: bool  # whether ``blocked`` is the tie rule's set. If not, it is the best found
+    blocked: tuple[int, ...]  # ascending ids
+    value: int  # the shortest known path that is left, in observed ticks; INFINITE if there is none
+    ceiling: int  # no set is worth more; INFINITE if a cut is not ruled out
+
+    @property
+    def optimal(self) -> bool:
+        return self.value >= self.ceiling
+
+
+@kernel
+def report(arcs: Ints, ranks: Ints, value: int, ceiling: int, finished: bool) -> Ints:
+    """One array, because handing a value back to Python costs a fair part of a small solve."""
+    blocked, out = reordered(arcs, ranks), np.empty(_BLOCKED + len(ranks), np.int64)
+    out[_FINISHED], out[_VALUE], out[_CEILING] = finished, value, ceiling
+    for slot, index in enumerate(stable_order(blocked)):
+        out[_BLOCKED + slot] = blocked[index]
+    return out
+
+
+def outcome_of(packed: Ints) -> Outcome:
+    numbers = tuple(packed.tolist())
+    return Outcome(numbers[_FINISHED] == 1, numbers[_BLOCKED:], numbers[_VALUE], numbers[_CEILING])
+
+
+@kernel
+def _ranks_of(arcs: Ints, chosen: Ints) -> Ints:
+    """The positions in ``arcs`` of those chosen ids that it holds."""
+    ranks, count = np.empty(len(chosen), np.int64), 0
+    for arc in chosen:
+        for rank in range(len(arcs)):
+            if arcs[rank] == arc:
+                ranks[count], count = rank, count + 1
+    return ranks[:count]
+
+
+@with_fixed_types
+@kernel
+def packing_search(given: SolverInput, known: bytes, start: Ints, allowance: Ints) -> Ints:
+    """For removals at one unit each: ``listing`` if the problem is small, and else ``branching``."""
+    arcs = ranked(given, known)
+    (ranks, value), proved, finished = listing.solve(given, arcs), True, True
+    if value == listing.GAVE_UP:
+        ranks, value, proved, finished = branching.solve(pose(given, arcs), _ranks_of(arcs, start), allowance)
+    return report(arcs, ranks, value, value if proved else INFINITE, finished)
+
+
+@with_fixed_types
+@kernel
+def linear_search(
+    given: SolverInput,
+    terms: Terms,
+    known: bytes,
+    start: Ints,
+    floor: int,
+    ceiling: int,
+    settle: bool,
+    allowance: Ints,
+) -> Ints:
+    """``linear.solve``, with arcs by id."""
+    arcs = ranked(given, known)
+    ranks, value, ceiling, finished = linear.solve(
+        pose(given, arcs), terms, _ranks_of(arcs, start), floor, ceiling, settle, allowance
+    )
+    return report(arcs, ranks, value, ceiling, finished)
