@@ -12,6 +12,7 @@ _BUILT_IN = {
         "grid": "networks.generators.grid:grid",
         "geometric": "networks.generators.geometric:geometric",
         "3sat": "networks.generators.three_sat:three_sat",
+        "israeli-wood": "networks.generators.israeli_wood:israeli_wood",
     },
     EVADERS: {
         "greedy": "baselines.simple:greedy",

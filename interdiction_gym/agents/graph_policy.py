@@ -34,7 +34,9 @@ class GraphPolicy(MaskableMultiInputActorCriticPolicy):
         shapes: dict[str, Any] = {name: space.shape for name, space in observation_space.items()}
         seat = "evader" if "candidates" in shapes else "interdictor"
         look_ahead = seat == "evader" and shapes["candidates"][1] > len(CANDIDATE_COLUMNS)
-        self._design = Design(seat, Interface(look_ahead=look_ahead), layers, width, hidden)
+        self._design = Design(
+            seat, Interface(look_ahead=look_ahead, block_terms="arc_terms" in shapes), layers, width, hidden
+        )
         super().__init__(observation_space, action_space, lr_schedule, **kwargs)
 
     def _build(self, lr_schedule: Schedule) -> None:

@@ -78,7 +78,7 @@ class LearnedInterdictor:
 
     def __call__(self, position: Position) -> Arcs:
         rows = max(self.scorer.design.interface.max_arcs or 0, natural_known_rows(position.instance))
-        blocking = Blocking(position, rows)
+        blocking = Blocking(position, rows, bool(self.scorer.design.interface.block_terms))
         while not blocking.finished:
             blocking.choose(int(self.scorer.score([blocking.observe()]).logits.argmax()))
         return blocking.blocked

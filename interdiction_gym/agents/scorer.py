@@ -9,6 +9,7 @@ import torch
 from torch import Tensor, nn
 
 from interdiction_gym.agents.design import Design
+from interdiction_gym.encoding.arc_terms import TERM_COLUMNS
 from interdiction_gym.encoding.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
 from interdiction_gym.encoding.features import ARC_COLUMNS, BLOCKED_NEXT, ON_NEXT_PATH, ON_PATH
 from interdiction_gym.encoding.observations import STATE_COLUMNS, Observation, candidate_columns
@@ -48,6 +49,9 @@ class _ArcEncoder(nn.Module):
     def __init__(self, arc_features: int, state_features: int, design: Design) -> None:
         super().__init__()
         self.arc, self.state = nn.Linear(arc_features, design.width), nn.Linear(state_features, design.width)
+        self.terms = (
+            nn.Linear(len(TERM_COLUMNS), design.width, bias=False) if design.interface.block_terms else None
+        )
         self.layers = nn.ModuleList(_MessagePassing(design.width) for _ in range(design.layers))
 
     def forward(self, observed: Mapping[str, Tensor]) -> Tensor:
@@ -57,9 +61,10 @@ class _ArcEncoder(nn.Module):
         nodes = int(ends.max()) + 1
         ends = (ends + nodes * torch.arange(batch, device=ends.device).view(-1, 1, 1)).view(-1, 2)
         tail, head = ends[:, 0].contiguous(), ends[:, 1].contiguous()
-        arcs = torch.relu(self.arc(observed["arcs"]) + self.state(observed["state"]).unsqueeze(1)).flatten(
-            0, 1
-        )
+        arcs = self.arc(observed["arcs"]) + self.state(observed["state"]).unsqueeze(1)
+        if self.terms is not None:
+            arcs = arcs + self.terms(observed["arc_terms"])
+        arcs = torch.relu(arcs).flatten(0, 1)
         for layer in self.layers:
             arcs = layer(arcs, tail, head, batch * nodes)
         return arcs.view(batch, rows, -1)

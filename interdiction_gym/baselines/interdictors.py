@@ -21,5 +21,17 @@ class Oracle:
 
 
 def random(position: Position) -> list[int]:
-    """Blocks known arcs drawn uniformly."""
-    return position.rng.permutation(position.blockable)[: position.instance.budget].tolist()
+    """Blocks known arcs drawn uniformly, each if the budget still allows it."""
+    drawn, terms, room = (
+        position.rng.permutation(position.blockable),
+        position.game.terms,
+        position.instance.budget,
+    )
+    if terms is None:
+        return drawn[:room].tolist()
+    blocked = []
+    for arc in drawn.tolist():
+        if terms.price[arc] <= room:
+            blocked.append(arc)
+            room -= terms.price.item(arc)
+    return blocked

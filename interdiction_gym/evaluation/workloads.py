@@ -92,6 +92,8 @@ def _listed(instances: list[Instance]) -> Workload:
         )
         for array in (network.tail, network.head, network.cost, network.protected, each.observed_ticks):
             digest.update(array.tobytes())
+        if each.terms is not None:
+            digest.update(each.terms.delay.tobytes() + each.terms.price.tobytes())
     names = [each.name or f"instance-{index}" for index, each in enumerate(instances)]
     description = {"count": len(names), "sha256": digest.hexdigest()}
     return Workload(names, ["instances"] * len(names), instances.__getitem__, description)

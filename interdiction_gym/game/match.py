@@ -79,7 +79,7 @@ class Match:
         """End the round with a legal path, and return its cost in ticks."""
         blocked, shortest, cost = self.response
         if path != shortest:
-            cost = self.game.cost(path)
+            cost = self.game.cost(path, blocked)
         self.rounds += (Round(blocked, path, self.game.instance.unit.cost(cost)),)
         self.state, self.ticks, self.response = self.game.after(self.state, path), self.ticks + cost, _NO_MOVE
         return cost

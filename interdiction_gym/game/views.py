@@ -87,7 +87,7 @@ class Turn(_View):
         """The first open path without these arcs, or () if there is none."""
         if avoid is None:
             return self._response.path
-        return self.game.shortest(self.blocked + arc_ids(self.instance, avoid, "avoid")).path
+        return self.game.shortest(self.blocked, arc_ids(self.instance, avoid, "avoid")).path
 
     def cheapest_paths(self, count: int) -> list[Arcs]:
         """The first ``count`` open paths, or all if there are fewer."""
@@ -95,9 +95,9 @@ class Turn(_View):
         return [route.path for route in self.game.cheapest(self.blocked, count)]
 
     def cost(self, path: Sequence[int]) -> float:
-        """The true cost of these arcs. No arcs cost the instance's ``cutoff_cost``."""
+        """The true cost of these arcs, with this round's delays. No arcs cost the ``cutoff_cost``."""
         arcs = arc_ids(self.instance, path, "path")
-        return self.instance.unit.cost(self.game.cost(arcs) if arcs else self.game.cutoff)
+        return self.instance.unit.cost(self.game.cost(arcs, self.blocked) if arcs else self.game.cutoff)
 
     def after(self, path: Sequence[int], model: Any = "greedy") -> Turn:
         """Her next turn if she walks this path and the modelled interdictor responds."""

@@ -57,6 +57,10 @@ class Recipe:
             raise InputError("A policy's model is saved with it. Give a name, a run's folder or actual.")
         self.rules, self.solving = mixtures(Rules, values), build(SolverOptions, values)
         self.settings = mixtures(Setting, values)
+        undecided = values["block_terms"] is None and not self.learning.init  # else its weights decide
+        if undecided and any(setting.instance("train", 0, 0).terms for setting in self.settings):
+            values["block_terms"] = True
+            self.design = build(Design, values, interface=build(Interface, values))
 
     def seated(self, player: Spec) -> tuple[Spec, Spec]:
         """The evader and the interdictor, when this player takes the learner's seat."""
@@ -67,7 +71,8 @@ class Recipe:
         """The keyword arguments of the environment to train in."""
         parts = [given_for(part, self._values) for part in (Rules, SolverOptions, Interface, Rewards)]
         inside = self.learning.opponent if self.design.seat == "evader" else None
-        return {"setting": self.settings, "interdictor": inside} | dict(ChainMap(*parts))
+        seen = {"block_terms": bool(self.design.interface.block_terms)}
+        return {"setting": self.settings, "interdictor": inside} | dict(ChainMap(seen, *parts))
 
     def digests(self) -> dict[str, Any]:
         """Of the user's code and data, which a resumed run must find unchanged."""

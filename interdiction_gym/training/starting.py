@@ -14,7 +14,7 @@ from interdiction_gym.networks.readers import ReadOptions
 from interdiction_gym.settings import declarations, several
 from interdiction_gym.training.recipe import DECLARED, DEFAULTS, Recipe
 
-_FIXED_BY_WEIGHTS = ("layers", "width", "hidden", "look_ahead")
+_FIXED_BY_WEIGHTS = ("layers", "width", "hidden", "look_ahead", "block_terms")
 
 
 def settle_recipe(folder: Path, given: Mapping[str, Any], resume: bool) -> Recipe:

@@ -23,10 +23,12 @@ function along(curve, t) {
   return [0, 1].map((axis) => curve.reduce((sum, point, i) => sum + weights[i] * point[axis], 0));
 }
 
-function drawArc(board, arc, status, stroke, scale, radius) {
+function drawArc(board, arc, status, stroke, scale, radius, cross) {
   const curve = arc.curve.map((point) => point.map((value) => value * scale));
   const line = add(board, "path", { d: `M${curve[0]}C${curve.slice(1).join(" ")}`, class: status, ...look(stroke) });
-  add(line, "title", {}, `arc ${arc.id}, cost ${arc.cost}${arc.protected ? ", protected" : ""}`);
+  const facts = { arc: arc.id, cost: arc.cost, delay: arc.block_delay, "blocking cost": arc.block_cost };
+  const told = Object.entries(facts).flatMap(([name, value]) => (value === undefined ? [] : [`${name} ${value}`]));
+  add(line, "title", {}, told.join(", ") + (arc.protected ? ", protected" : ""));
   if (status === "revealed" || status === "unknown") return;
   let t = 1;
   while (t > 0.5 && Math.hypot(...along(curve, t).map((value, axis) => value - curve[3][axis])) < radius) t -= 0.005;
@@ -34,8 +36,8 @@ function drawArc(board, arc, status, stroke, scale, radius) {
   const degrees = (Math.atan2(tip[1] - before[1], tip[0] - before[0]) * 180) / Math.PI;
   const transform = `translate(${tip}) rotate(${degrees}) scale(${0.6 + 0.22 * stroke.width})`;
   add(board, "path", { d: "M0 0L-9 4V-4Z", fill: stroke.colour, transform });
-  if (status === "blocked") {
-    add(board, "path", { d: `M${middle}m-5 -5l10 10m0 -10l-10 10`, stroke: stroke.colour, "stroke-width": 3 });
+  if (cross) {
+    add(board, "path", { d: `M${middle}m-5 -5l10 10m0 -10l-10 10`, stroke: cross.colour, "stroke-width": 3 });
   }
 }
 
@@ -78,7 +80,8 @@ function drawSeat(seat, replay) {
     replay.arcs.forEach((arc, index) => {
       if (round.status[index] !== status[0]) return;
       if (round.revealed.includes(arc.id)) drawArc(board, arc, "revealed", replay.revealed, scale, radius);
-      drawArc(board, arc, status, stroke, scale, radius);
+      // She may walk a blocked arc that is only delayed.
+      drawArc(board, arc, status, stroke, scale, radius, round.blocked.includes(arc.id) && replay.statuses.blocked);
     });
   }
   drawNodes(board, replay, round, scale, radius, (node) => visited.has(node));
