@@ -163,7 +163,7 @@ def test_bad_input_exits_with_status_2_and_a_message(interdict, line, words):
 def test_learning_without_the_extra_says_how_to_install_it(interdict, monkeypatch, line):
     monkeypatch.setattr(extras, "find_spec", lambda name: None)
     done = interdict(line)
-    assert done.status == 2 and "interdiction-gym[train]" in done.err
+    assert done.status == 2 and 'pip install ".[train]"' in done.err
 
 
 def test_importing_and_asking_for_help_load_nothing_heavy():
