@@ -1,10 +1,8 @@
 """The decorator for numba kernels: cached on disk, and announced when they do compile."""
 
-import functools
-import hashlib
+import contextlib
 import sys
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -12,7 +10,11 @@ import numpy as np
 from numba.core import event
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from interdiction_gym.solvers.kernel_cache import KernelCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_INTERPRETED = numba.config.DISABLE_JIT  # type: ignore[attr-defined]  # NUMBA_DISABLE_JIT=1, for a debugger
 
 # Numba compiles a kernel afresh for each bare constant that another kernel passes it. These hide the value.
 as_int: Callable[[Any], int] = np.int64  # type: ignore[assignment]
@@ -21,24 +23,18 @@ as_bool: Callable[[Any], bool] = np.bool_  # type: ignore[assignment]
 as_index: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
 lowest_bit: Callable[[int], int] = trailing_zeros  # type: ignore[assignment]
 
-
-@functools.cache
-def _sources_digest() -> str:
-    """Numba notices a change only in a kernel's own file, not in the files of the kernels that it calls."""
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.glob("*.py")):
-        if b"kernel" in (source := path.read_bytes()):
-            digest.update(source)
-    return digest.hexdigest()[:8]
+if _INTERPRETED:
+    as_index, lowest_bit = int, lambda word: int(word & -word).bit_length() - 1
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    function.__qualname__ += f"_{_sources_digest()}"  # the cache's file names are made from this
-    try:
-        # Numba falls back to the user's cache folder when the install folder is read-only.
-        return numba.njit(cache=True, nogil=True, **options)(function)
-    except RuntimeError:  # no folder is writable
-        return numba.njit(nogil=True, **options)(function)
+    if _INTERPRETED:
+        return np.errstate(over="ignore")(function)  # hashes wrap round, as they do when compiled
+    compiled = numba.njit(nogil=True, **options)(function)
+    # Numba falls back to the user's cache folder when the install folder is read-only.
+    with contextlib.suppress(RuntimeError):  # no folder is writable
+        compiled._cache = KernelCache(function)
+    return compiled
 
 
 def kernel(function: Function) -> Function:
@@ -66,6 +62,8 @@ def with_fixed_types(compiled: Function) -> Function:
 
     Every call must pass the types of the first, and contiguous arrays.
     """
+    if _INTERPRETED:
+        return compiled
     entry = None
 
     def call(*arguments: Any) -> Any:
