@@ -1,5 +1,6 @@
-"""The workers of a Dask cluster, which must have this package installed."""
+"""The workers of a Dask cluster, which must have this package installed. The scheduler need not."""
 
+import pickle
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
@@ -7,7 +8,9 @@ from contextlib import closing
 from typing import Any
 
 from interdiction_gym.errors import InputError, InputWarning, WorkerError
-from interdiction_gym.parallel.serialization import Job, pack, pack_job, run, unpack
+from interdiction_gym.extras import require_extra
+from interdiction_gym.parallel.cluster_task import checked_outcome, portable_task
+from interdiction_gym.parallel.serialization import Job, pack, pack_job, unpack
 
 CONNECT_SECONDS = 10.0
 
@@ -16,12 +19,9 @@ class ClusterPool:
     """Dask runs a dead worker's tasks again, as often as the scheduler's ``allowed-failures`` permits."""
 
     def __init__(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError as error:
-            raise InputError(
-                "--scheduler needs Dask. Install it with: pip install 'interdiction-gym[cluster]'"
-            ) from error
+        require_extra("cluster", "--scheduler")
+        from distributed import Client
+
         self._address = address
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -51,7 +51,7 @@ class ClusterPool:
             for future in as_completed(list(indices), loop=self._client.loop):
                 index, outcome = indices.pop(future), future.result()
                 future.release()
-                yield index, outcome
+                yield index, checked_outcome(outcome)
         except KilledWorker as error:
             key: Any = error.task
             raise WorkerError(
@@ -59,6 +59,11 @@ class ClusterPool:
                 "out, give the workers more. To see a crash in full, run without --scheduler."
             ) from error
         except (CancelledError, OSError, RuntimeError) as error:
+            if isinstance(error, RuntimeError) and self._client.status == "running":
+                raise WorkerError(
+                    f"The scheduler at {self._address} refused the tasks ({error.__cause__ or error}). "
+                    "Give it the same versions of Python and Dask as this process has."
+                ) from error
             raise WorkerError(
                 f"Lost the scheduler at {self._address}. Start it again, and repeat the command."
             ) from error
@@ -73,11 +78,11 @@ class ClusterPool:
         Dask spreads tasks with a common input only if there are over two for each thread. Fewer would all
         queue where that input lies, so each of those carries a copy.
         """
-        shared: Any = job
+        shared: Any = pickle.dumps(job)
         if len(tasks) > 2 * sum(self._client.nthreads().values()):
-            shared = self._client.submit(Job, *job, key=(f"job-{job.token}", 0))
+            shared = self._client.submit(bytes, shared, key=(f"job-{job.token}", 0))
         keys: list[Any] = [(f"task-{job.token}", index) for index in range(len(tasks))]
-        return self._client.map(run, [shared] * len(tasks), tasks, key=keys)
+        return self._client.map(portable_task(), [shared] * len(tasks), tasks, key=keys)
 
     def close(self) -> None:
         self._client.close()
