@@ -99,5 +99,5 @@ def check_number(what: str, value: object, least: float, most: float = 1e300, *,
     real = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if not real or not least <= value <= most or (above and value == least):  # type: ignore[operator]
         span = f"above {least:g}" if above else f"of at least {least:g}"
-        span += f" and at most {most:g}" if most < 1e300 else ""
+        span += f" and at most {most:g}" if most < 1e300 or (real and value > most) else ""  # type: ignore[operator]
         raise InputError(f"{what} must be a finite number {span}, not {value!r}.")

@@ -1,15 +1,18 @@
 """The commands, and how their errors reach the user."""
 
+import functools
+import io
 import logging
 import os
 import sys
+import traceback
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperCommand, TyperGroup
 
 from interdiction_gym import __version__
 from interdiction_gym.cli import evaluate, generate, listing, networks, play, reproduce, sweep, train
@@ -24,6 +27,34 @@ class _PlainOverview(TyperGroup):
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
         self.rich_markup_mode = None
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        """Typer's help would show ``--resume <bool>``, as if a switch took a value."""
+        parameters = super().get_params(ctx)
+        for parameter in parameters:
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = " "
+        return parameters
+
+
+class _CommandError(Exception):
+    """Carries its cause past typer, which would take it for a closed terminal and hide it."""
+
+
+def _reporting_failures(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        try:
+            command(**values)
+        except (EOFError, BrokenPipeError) as error:
+            *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+            if frame.f_globals.get("__name__", "").startswith(("interdiction_gym.cli.", "rich.")):
+                raise  # whoever read our output has gone, as ``head`` does
+            raise _CommandError from error
+
+    return run
 
 
 app = typer.Typer(
@@ -42,7 +73,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "list": listing.list_names,
 }
 for _name, _command in _COMMANDS.items():
-    app.command(_name)(with_groups(_command))
+    app.command(_name, cls=_Command)(_reporting_failures(with_groups(_command)))
 
 
 @app.callback(invoke_without_command=True)
@@ -95,11 +126,17 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.path.append(
             os.getcwd()
         )  # so that module:attribute finds a module in this folder; last, to shadow none
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's encoding
     try:
         with _showing_notices(), plain_interrupts():
             app(arguments, prog_name="interdict")
     except (InputError, SolverLimitError, WorkerError) as error:
         notify(f"Error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except _CommandError as error:
+        traceback.print_exception(error.__cause__)
+        sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(130)

@@ -38,7 +38,9 @@ def evaluate(
     instances: Annotated[Path | None, _source("A folder of instance files.", "DIR")] = None,
     suite: Annotated[str | None, _source("A frozen suite, such as standard-v1.", "NAME")] = None,
     count: Annotated[int | None, _source("How many to draw. By default 100.")] = None,
-    evaders: Annotated[str, Option(metavar="A,B", help="Names or runs' folders.")] = "greedy,algorithm1",
+    evaders: Annotated[
+        str, Option(metavar="A,B", help="Names or runs' folders. 'runs/seed-*' is one row.")
+    ] = "greedy,algorithm1",
     interdictors: Annotated[str, Option(metavar="A,B", help="Several give a cross table.")] = "greedy",
     seed: Seed = 0,
     out: Annotated[Path | None, Option(metavar="FILE", help="Keep the results, as .json or .csv.")] = None,

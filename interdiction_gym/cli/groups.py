@@ -52,9 +52,7 @@ class Flags:
                 text += f" By default {'on' if default is True else default}."
             if mixable and self.mixing:
                 parsed_as, metavar = str, "A,B"
-            option = Option(
-                flag, help=text, metavar=" " if parsed_as is bool else metavar, rich_help_panel=self.panel
-            )
+            option = Option(flag, help=text, metavar=metavar, rich_help_panel=self.panel)
             annotation: Any = Annotated[parsed_as | None, option]  # type: ignore[operator]
             yield inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 

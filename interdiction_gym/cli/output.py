@@ -8,8 +8,13 @@ from typing import Any
 
 
 def printable(value: object) -> str:
-    """A name from a user's file cannot send control sequences to the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(value))
+    """A name from a user's file cannot send control sequences to the terminal.
+
+    A letter that the output's encoding lacks is escaped here too, so that a table allows for its width.
+    """
+    text = "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(value))
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def say(text: str) -> None:
