@@ -1,24 +1,44 @@
 """The graph network as a Stable-Baselines3 policy."""
 
-from typing import Any
+import inspect
+import warnings
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
+import numpy as np
+import torch
 from gymnasium import spaces
-from sb3_contrib.common.maskable.distributions import MaskableDistribution
+from sb3_contrib.common.maskable.distributions import MaskableCategoricalDistribution, MaskableDistribution
 from sb3_contrib.common.maskable.policies import MaskableMultiInputActorCriticPolicy
 from stable_baselines3.common.type_aliases import Schedule
 from torch import Tensor
 
 from interdiction_gym.agents.design import Design
 from interdiction_gym.agents.scorer import Scorer, Scores
-from interdiction_gym.encoding.features import CANDIDATE_COLUMNS
+from interdiction_gym.encoding.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
+from interdiction_gym.encoding.features import ARC, ARC_COLUMNS, STATE_COLUMNS
 from interdiction_gym.encoding.interface import Interface
+from interdiction_gym.encoding.observations import candidate_columns
+from interdiction_gym.errors import InputError, InputWarning
+
+# Stable-Baselines3's options for the layers that the graph network replaces.
+_UNUSED = (
+    "net_arch", "activation_fn", "ortho_init", "features_extractor_class", "features_extractor_kwargs",
+    "share_features_extractor",
+)  # fmt: skip
+
+
+class _Kind(NamedTuple):
+    seat: str
+    look_ahead: bool
+    block_terms: bool
 
 
 class GraphPolicy(MaskableMultiInputActorCriticPolicy):
     """For ``MaskablePPO(GraphPolicy, env)``, in either action mode and either seat.
 
     ``policy_kwargs`` may set ``layers``, ``width`` and ``hidden``. The policy reads the mask from the
-    observation too, so ``predict`` never picks a masked action.
+    observation too, so ``predict`` never picks a masked action. It takes tables of any number of rows.
     """
 
     def __init__(
@@ -31,12 +51,11 @@ class GraphPolicy(MaskableMultiInputActorCriticPolicy):
         hidden: int = Design.hidden,
         **kwargs: Any,
     ) -> None:
-        shapes: dict[str, Any] = {name: space.shape for name, space in observation_space.items()}
-        seat = "evader" if "candidates" in shapes else "interdictor"
-        look_ahead = seat == "evader" and shapes["candidates"][1] > len(CANDIDATE_COLUMNS)
-        self._design = Design(
-            seat, Interface(look_ahead=look_ahead, block_terms="arc_terms" in shapes), layers, width, hidden
-        )
+        fields = observation_space.spaces if isinstance(observation_space, spaces.Dict) else {}
+        self._kind = kind = _kind_of({name: space.shape for name, space in fields.items()})
+        interface = Interface(look_ahead=kind.look_ahead, block_terms=kind.block_terms)
+        self._design = Design(kind.seat, interface, layers, width, hidden)
+        _warn_of_unused(kwargs)
         super().__init__(observation_space, action_space, lr_schedule, **kwargs)
 
     def _build(self, lr_schedule: Schedule) -> None:
@@ -46,10 +65,36 @@ class GraphPolicy(MaskableMultiInputActorCriticPolicy):
 
     def _get_constructor_parameters(self) -> dict[str, Any]:
         sizes = {name: getattr(self._design, name) for name in ("layers", "width", "hidden")}
-        return super()._get_constructor_parameters() | sizes
+        inherited = super()._get_constructor_parameters()
+        return {name: value for name, value in inherited.items() if name not in _UNUSED} | sizes
+
+    def obs_to_tensor(self, observation: Any) -> tuple[dict[str, Tensor], bool]:
+        """Unlike the inherited method, this does not hold the tables to the sizes of training."""
+        fields = observation if isinstance(observation, Mapping) else {}
+        batched = np.ndim(fields.get("state", 0)) == 2
+        batch = {name: np.array(field if batched else [field]) for name, field in fields.items()}
+        kind = _kind_of({name: field.shape[1:] for name, field in batch.items()})
+        if kind != self._kind:
+            raise InputError(
+                f"This policy was made for {self._kind._asdict()}, but the observation has {kind._asdict()}. "
+                "Make the environment as in training."
+            )
+        return {name: torch.as_tensor(field, device=self.device) for name, field in batch.items()}, batched
+
+    def _scores(self, observed: Mapping[str, Tensor]) -> Scores:
+        exact = [observed[name] for name in ("action_mask", "arc_ends", "uses") if name in observed]
+        exact += [observed["arcs"][..., ARC.known]] if self._kind.seat == "evader" else []
+        if any(field.is_floating_point() and field.frac().any() for field in exact):
+            raise InputError(
+                "GraphPolicy got rescaled node numbers, masks or flags. Its observations are scaled "
+                "already, so use VecNormalize(envs, norm_obs=False), and no NormalizeObservation."
+            )
+        return self.scorer(observed)
 
     def _distribution(self, scores: Scores, masks: Any) -> MaskableDistribution:
-        distribution = self.action_dist.proba_distribution(action_logits=scores.logits)
+        distribution = MaskableCategoricalDistribution(scores.logits.shape[1]).proba_distribution(
+            scores.logits
+        )
         if masks is not None:
             distribution.apply_masking(masks)
         return distribution
@@ -57,7 +102,7 @@ class GraphPolicy(MaskableMultiInputActorCriticPolicy):
     def forward(
         self, obs: Any, deterministic: bool = False, action_masks: Any = None
     ) -> tuple[Tensor, Tensor, Tensor]:
-        scores = self.scorer(obs)
+        scores = self._scores(obs)
         distribution = self._distribution(scores, action_masks)
         actions = distribution.get_actions(deterministic=deterministic)
         return actions, scores.value.unsqueeze(1), distribution.log_prob(actions)
@@ -65,12 +110,40 @@ class GraphPolicy(MaskableMultiInputActorCriticPolicy):
     def evaluate_actions(
         self, obs: Any, actions: Tensor, action_masks: Any = None
     ) -> tuple[Tensor, Tensor, Tensor | None]:
-        scores = self.scorer(obs)
+        scores = self._scores(obs)
         distribution = self._distribution(scores, action_masks)
         return scores.value.unsqueeze(1), distribution.log_prob(actions), distribution.entropy()
 
     def get_distribution(self, obs: Any, action_masks: Any = None) -> MaskableDistribution:
-        return self._distribution(self.scorer(obs), action_masks)
+        return self._distribution(self._scores(obs), action_masks)
 
     def predict_values(self, obs: Any) -> Tensor:
-        return self.scorer(obs).value.unsqueeze(1)
+        return self._scores(obs).value.unsqueeze(1)
+
+
+def _kind_of(shapes: Mapping[str, Any]) -> _Kind:
+    """Of the environment whose tables have these shapes. Raises InputError for any others."""
+    columns = {name: tuple(shape[1:] if name != "state" else shape) for name, shape in shapes.items()}
+    shared = {"arc_ends": (2,), "action_mask": ()}
+    his = shared | {"arcs": (len(KNOWN_ARC_COLUMNS),), "state": (len(BLOCKING_STATE_COLUMNS),)}
+    if his.items() <= columns.items():
+        return _Kind("interdictor", False, "arc_terms" in shapes)
+    for look_ahead in (False, True):
+        hers = shared | {"arcs": (len(ARC_COLUMNS),), "state": (len(STATE_COLUMNS),)}
+        hers["candidates"] = (len(candidate_columns(Interface(look_ahead=look_ahead))),)
+        if hers.items() <= columns.items() and "uses" in columns:
+            return _Kind("evader", look_ahead, "arc_terms" in shapes)
+    raise InputError(
+        "GraphPolicy needs the environment's own tables, and these are flattened, stacked or filtered. "
+        'Remove that wrapper or view, or use "MlpPolicy" with view="flat".'
+    )
+
+
+def _warn_of_unused(options: Mapping[str, Any]) -> None:
+    defaults = inspect.signature(MaskableMultiInputActorCriticPolicy).parameters
+    if given := [name for name in _UNUSED if name in options and options[name] != defaults[name].default]:
+        warnings.warn(
+            f"GraphPolicy ignores {', '.join(given)}. Size it with policy_kwargs layers, width and hidden.",
+            InputWarning,
+            stacklevel=3,
+        )
