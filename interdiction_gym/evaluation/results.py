@@ -4,14 +4,20 @@ import json
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from interdiction_gym.errors import InputError, check_choice
 from interdiction_gym.evaluation.games import Result
-from interdiction_gym.evaluation.summaries import ALL, Summary, summarise
+from interdiction_gym.evaluation.summaries import ALL, Games, Summary, summarise
 from interdiction_gym.evaluation.tables import as_text, text_tables
-from interdiction_gym.evaluation.text import TextTable, csv_text
+from interdiction_gym.evaluation.text import TextTable, csv_text, html_table
+from interdiction_gym.extras import require_library
 from interdiction_gym.files import StrPath, check_writable, read_json, write_file
+
+if TYPE_CHECKING:
+    import pandas
 
 FORMAT = 1
 
@@ -26,6 +32,7 @@ _CSV_FIELDS = (
     "seconds",
     "error",
 )
+_GAME_COLUMNS = ("instance", "setting", *_CSV_FIELDS, "best_known")
 
 
 def check_results_path(path: StrPath, overwrite: bool) -> None:
@@ -37,7 +44,7 @@ def check_results_path(path: StrPath, overwrite: bool) -> None:
 @dataclass(frozen=True, repr=False)
 class Evaluation:
     instances: list[str]  # names
-    evaders: list[str]
+    evaders: list[str]  # with each run of a method under a name of its own
     interdictors: list[str]
     games: list[Result]  # with the greedy evader's, which every comparison needs
     groups: list[str]  # by instance: its setting
@@ -47,6 +54,17 @@ class Evaluation:
 
     def __repr__(self) -> str:
         return as_text(self.tables())
+
+    def _repr_html_(self) -> str:
+        return "".join(map(html_table, self.tables()))
+
+    def methods(self, seat: str = "evaders") -> dict[str, list[str]]:
+        """Each row of the tables, with the names of its runs. A single player is her own only run."""
+        check_choice("seat", seat, ("evaders", "interdictors"))
+        rows: dict[str, list[str]] = {}
+        for name in getattr(self, seat):
+            rows.setdefault(self.settings.get(seat, {}).get(name, {}).get("method", name), []).append(name)
+        return rows
 
     def tables(self) -> list[TextTable]:
         return list(text_tables(self.summaries, self.groups, self.settings["tie_rule"]))
@@ -60,18 +78,35 @@ class Evaluation:
 
     @property
     def losses(self) -> dict[str, list[float | None]]:
-        """By evader and instance, against the first interdictor. A failed game's is None."""
-        return {evader: [game.loss for game in self.results(evader)] for evader in self.evaders}
+        """By evader and instance, against the first interdictor. A failed game's is None.
+
+        A method with several runs is here too, with their mean.
+        """
+        losses = {evader: [game.loss for game in self.results(evader)] for evader in self.evaders}
+        for method, runs in self.methods().items():
+            if method not in losses:
+                by_instance = zip(*(losses[run] for run in runs), strict=True)
+                losses[method] = [None if None in each else float(np.mean(each)) for each in by_instance]
+        return losses
 
     @property
     def failures(self) -> list[Result]:
         return [game for game in self.games if game.error is not None]
 
     def summary(self, evader: str, interdictor: str | None = None, setting: str = ALL) -> Summary:
+        """Either name may be that of a method, or of one of its runs."""
         check_choice("setting", setting, {ALL, *self.groups})
-        pairs = zip(self.results(evader, interdictor), self.results("greedy", interdictor), strict=True)
-        chosen = [pair for pair in pairs if setting in (ALL, self.groups[pair[0].instance])]
-        return summarise(setting, chosen, self.best_known if chosen[0][0].interdictor == "greedy" else None)
+        interdictor = interdictor or next(iter(self.methods("interdictors")))
+        hers = self.methods().get(evader, [evader])
+        his = self.methods("interdictors").get(interdictor, [interdictor])
+        own, greedy = self._games_in(setting, hers, his), self._games_in(setting, ["greedy"], his)
+        return summarise(
+            (setting, evader, interdictor), own, greedy, self.best_known if his == ["greedy"] else None
+        )
+
+    def _games_in(self, setting: str, evaders: list[str], interdictors: list[str]) -> Games:
+        games = np.array([[self.results(her, him) for him in interdictors] for her in evaders], object)
+        return games[..., [setting in (ALL, group) for group in self.groups]]
 
     @cached_property
     def summaries(self) -> list[Summary]:
@@ -80,8 +115,8 @@ class Evaluation:
         return [
             self.summary(evader, interdictor, setting)
             for setting in (*(settings if len(settings) > 1 else ()), ALL)
-            for interdictor in self.interdictors
-            for evader in self.evaders
+            for interdictor in self.methods("interdictors")
+            for evader in self.methods()
         ]
 
     def as_dict(self) -> dict[str, Any]:
@@ -89,27 +124,37 @@ class Evaluation:
         stored = {name: getattr(self, name) for name in self.__dataclass_fields__}
         return {"format": FORMAT, **derived, **stored, "games": [vars(game) for game in self.games]}
 
+    def to_frame(self, rows: str = "games") -> "pandas.DataFrame":
+        """A pandas frame with a row for each of the "games", or for each of the "summaries"."""
+        check_choice("rows", rows, ("games", "summaries"))
+        require_library("pandas", "to_frame")
+        import pandas
+
+        if rows == "summaries":
+            return pandas.DataFrame(map(asdict, self.summaries))
+        frame = pandas.DataFrame(map(self._row, self.games), columns=_GAME_COLUMNS)
+        for seat in ("evader", "interdictor"):
+            methods = {run: method for method, runs in self.methods(f"{seat}s").items() for run in runs}
+            frame[f"{seat}_method"] = [methods.get(name, name) for name in frame[seat]]
+        return frame.astype(
+            dict.fromkeys(("loss", "regret", "time_stability", "lower_bound", "best_known"), float)
+        )
+
     def save(self, path: StrPath, *, overwrite: bool = False) -> None:
         """As JSON, or as CSV with a row for each game, by the name's ending."""
         check_results_path(path, overwrite)
         as_json = Path(path).suffix.lower() == ".json"
         write_file(path, json.dumps(self.as_dict()) + "\n" if as_json else self._csv(), overwrite=overwrite)
 
+    def _row(self, game: Result) -> tuple[Any, ...]:
+        best = self.best_known[game.instance] if self.best_known else None
+        measures = (getattr(game, name) for name in _CSV_FIELDS)
+        return self.instances[game.instance], self.groups[game.instance], *measures, best
+
     def _csv(self) -> str:
         repeat = FORMAT, json.dumps(self.settings), json.dumps(self.versions)
-        rows = (
-            (
-                self.instances[game.instance],
-                self.groups[game.instance],
-                *(getattr(game, name) for name in _CSV_FIELDS),
-                self.best_known[game.instance] if self.best_known else None,
-                *repeat,
-            )
-            for game in self.games
-        )
-        return csv_text(
-            ("instance", "setting", *_CSV_FIELDS, "best_known", "format", "settings", "versions"), rows
-        )
+        rows = ((*self._row(game), *repeat) for game in self.games)
+        return csv_text((*_GAME_COLUMNS, "format", "settings", "versions"), rows)
 
     @classmethod
     def load(cls, path: StrPath) -> "Evaluation":

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from interdiction_gym.evaluation.games import Result
+Games = np.ndarray  # of Result: [her runs, his runs, instances]
 
 ALL = "all"  # the setting of a summary of the whole evaluation
 
@@ -33,18 +33,33 @@ class Summary:
     regret: float | None = None  # means; None unless known for every game
     time_stability: float | None = None
     seconds: float | None = None
+    runs: int | None = None  # for a method with several training seeds: how many games an instance had
 
 
 def paired_saving(losses: np.ndarray, greedy: np.ndarray) -> tuple[float | None, float | None, float | None]:
-    """The saving and its 95% interval, by the delta method for a ratio of means and Student's t."""
+    """The saving and its 95% interval, by the delta method for a ratio of means and Student's t.
+
+    The last axis is the instances, and any before it are training seeds. Each axis adds the variance of
+    its own means, with Welch's degrees of freedom. That counts their interaction twice, and so errs wide.
+    """
+    greedy = np.broadcast_to(greedy, losses.shape)
     if not greedy.sum():
         return None, None, None
-    ratio, count = float(losses.sum() / greedy.sum()), len(losses)
+    ratio = float(losses.sum() / greedy.sum())
     saving = 100 * (1 - ratio)
-    if count < 2:
+    if losses.shape[-1] < 2:
         return saving, None, None
-    error = ((losses - ratio * greedy) / greedy.mean()).std(ddof=1) / math.sqrt(count)
-    margin = float(100 * stdtrit(count - 1, 0.975) * error)
+    residuals = (losses - ratio * greedy) / greedy.mean()
+    means = [
+        np.moveaxis(residuals, axis, 0).reshape(size, -1).mean(axis=1)
+        for axis, size in enumerate(losses.shape)
+        if size > 1
+    ]
+    variances = np.array([each.var(ddof=1) / len(each) for each in means])
+    if not variances.sum():
+        return saving, saving, saving
+    freedom = 1 / ((variances / variances.sum()) ** 2 / [len(each) - 1 for each in means]).sum()
+    margin = float(100 * stdtrit(freedom, 0.975) * math.sqrt(variances.sum()))
     return saving, saving - margin, saving + margin
 
 
@@ -52,29 +67,36 @@ def _mean(values: Sequence[float | None]) -> float | None:
     return None if None in values else float(np.mean(np.array(values, float)))
 
 
-def summarise(setting: str, pairs: Sequence[tuple[Result, Result]], best: Sequence[float] | None) -> Summary:
-    """``pairs`` holds her result and the greedy evader's. ``best`` is by instance position."""
-    done = [(own, greedy) for own, greedy in pairs if own.error is None and greedy.error is None]
-    head = setting, pairs[0][0].evader, pairs[0][0].interdictor, len(done), len(pairs) - len(done)
-    if not done:
+def _losses(games: Games) -> np.ndarray:
+    """NaN for a game that failed."""
+    return np.array([game.loss for game in games.flat], float).reshape(games.shape)
+
+
+def summarise(
+    names: tuple[str, str, str], own: Games, greedy: Games, best: Sequence[float] | None
+) -> Summary:
+    """``names`` are the setting, evader and interdictor. ``best`` is by instance position.
+
+    An instance counts only if all of its games finished, so that every run is judged on the same ones.
+    """
+    finished = ~np.isnan(_losses(own) + _losses(greedy)).any(axis=(0, 1))
+    head = *names, int(finished.sum()), int((~finished).sum())
+    if not finished.any():
         return Summary(*head)
-    results = [own for own, _ in done]
-    losses, greedy = np.array([[result.loss for result in pair] for pair in done], float).T
-    attainable = (
-        sum(reference - best[own.instance] for own, reference in zip(results, greedy, strict=True))
-        if best
-        else 0
-    )
+    results = list(own[..., finished].flat)
+    losses, reference = np.broadcast_arrays(_losses(own)[..., finished], _losses(greedy)[..., finished])
+    attainable = (reference.ravel() - [best[game.instance] for game in results]).sum() if best else 0
     return Summary(
         *head,
         float(losses.mean()),
-        *paired_saving(losses, greedy),
-        share_of_best=float(100 * (greedy - losses).sum() / attainable) if attainable > 0 else None,
-        better=float(100 * np.mean(losses < greedy)),
-        equal=float(100 * np.mean(losses == greedy)),
-        worse=float(100 * np.mean(losses > greedy)),
+        *paired_saving(losses, reference),
+        share_of_best=float(100 * (reference - losses).sum() / attainable) if attainable > 0 else None,
+        better=float(100 * np.mean(losses < reference)),
+        equal=float(100 * np.mean(losses == reference)),
+        worse=float(100 * np.mean(losses > reference)),
         proved=sum(r.optimal for r in results) if any(r.lower_bound is not None for r in results) else None,
         regret=_mean([result.regret for result in results]),
         time_stability=_mean([result.time_stability for result in results]),
         seconds=_mean([result.seconds for result in results]),
+        runs=own[..., 0].size if own[..., 0].size > 1 else None,
     )

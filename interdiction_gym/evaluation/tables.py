@@ -26,6 +26,7 @@ def duration(seconds: float | None) -> str:
 # Each column: its title, the field that must be set somewhere for it to be shown, and its cell.
 _COLUMNS: tuple[tuple[str, str, Callable[[Summary], str]], ...] = (
     ("Evader", "evader", lambda s: s.evader),
+    ("Runs", "runs", lambda s: str(s.runs or 1)),
     ("Mean loss", "evader", lambda s: amount(s.mean_loss)),
     ("Saving %", "evader", lambda s: number(s.saving)),
     ("95% interval", "evader", interval),
@@ -37,7 +38,11 @@ _COLUMNS: tuple[tuple[str, str, Callable[[Summary], str]], ...] = (
     ),
     ("Regret", "regret", lambda s: amount(s.regret)),
     ("Stability", "time_stability", lambda s: number(s.time_stability)),
-    ("Proved optimal", "proved", lambda s: "-" if s.proved is None else f"{s.proved} of {s.games}"),
+    (
+        "Proved optimal",
+        "proved",
+        lambda s: "-" if s.proved is None else f"{s.proved} of {s.games * (s.runs or 1)}",
+    ),
     ("Time", "evader", lambda s: duration(s.seconds)),
 )
 

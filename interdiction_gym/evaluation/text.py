@@ -1,9 +1,10 @@
-"""Values as CSV and LaTeX, written so that a user's text is shown and never run."""
+"""Values as CSV, HTML and LaTeX, written so that a user's text is shown and never run."""
 
 import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from html import escape
 from numbers import Number
 from typing import NamedTuple
 
@@ -30,6 +31,12 @@ class TextTable(NamedTuple):
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
+
+
+def html_table(table: TextTable) -> str:
+    head = "".join(f"<th>{escape(cell)}</th>" for cell in table.header)
+    body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in table.rows)
+    return f"<table><caption>{escape(table.title)}</caption><tr>{head}</tr>{body}</table>"
 
 
 def csv_text(header: Iterable[object], rows: Iterable[Iterable[object]]) -> str:

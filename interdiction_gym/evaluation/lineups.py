@@ -1,0 +1,75 @@
+"""The players of one seat in an evaluation, by the names under which they are reported."""
+
+import glob
+import hashlib
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from interdiction_gym.errors import InputError
+from interdiction_gym.game.players import Spec, player_digest, run_folder, spec_name
+from interdiction_gym.registry import Registry
+
+
+class Lineup:
+    """From one spec, a list, or a dict by name. Raises InputError for none, or for two with one name.
+
+    A list in the dict, or a pattern of folders, is a method. Its runs play as ``name #1``, ``name #2``, ...
+    """
+
+    def __init__(self, registry: Registry, players: Any) -> None:
+        self._registry = registry
+        self.specs: dict[str, Spec] = {}
+        self._methods: dict[str, str] = {}  # by the name of a run
+        self._taken: dict[str, Any] = {"greedy": "greedy"}
+        if isinstance(players, Mapping):
+            named = [(str(name), spec) for name, spec in players.items()]
+        else:
+            one = isinstance(players, str | os.PathLike) or not hasattr(players, "__iter__")
+            named = [(spec_name(spec), spec) for spec in ([players] if one else players)]
+        if not named:
+            raise InputError(f"No {registry.kind} was given. Name at least one, such as greedy.")
+        for name, spec in named:
+            self._add(name, spec)
+        if any(isinstance(spec, list | tuple) for _, spec in named) and not isinstance(players, Mapping):
+            raise InputError(
+                'The runs of one method need a name. Give a dict, such as {"ppo": [first, second]}.'
+            )
+
+    def _add(self, name: str, spec: Any) -> None:
+        kind = self._registry.kind
+        if self._taken.setdefault(name, spec) != spec:
+            raise InputError(f"Two {kind}s are called {name!r}. Give a dict with a name for each.")
+        runs = spec if isinstance(spec, list | tuple) else _matching_folders(spec)
+        if runs is None:
+            self.specs[name] = spec
+        elif not runs:
+            raise InputError(
+                f"The {kind} {name!r} has no runs. Give a player or folder for each training seed."
+            )
+        for number, run in enumerate(runs or (), 1):
+            self._methods[f"{name} #{number}"] = name
+            self._add(f"{name} #{number}", run)
+
+    def describe(self) -> dict[str, dict[str, str]]:
+        """A trained player is identified by its weights, since a folder's contents may change."""
+        described = {name: {"spec": spec_name(spec)} for name, spec in self.specs.items()}
+        for name, spec in self.specs.items():
+            if (folder := run_folder(self._registry, spec)) is not None:
+                weights = (folder / "policy.safetensors").read_bytes()
+                described[name]["sha256"] = hashlib.sha256(weights).hexdigest()
+            if name in self._methods:
+                described[name]["method"] = self._methods[name]
+        return described
+
+    def digests(self) -> dict[str, str]:
+        registry = self._registry
+        return {f"{registry.kind} {name}": player_digest(registry, spec) for name, spec in self.specs.items()}
+
+
+def _matching_folders(spec: Any) -> list[str] | None:
+    """None unless this is a pattern. A ``*`` after a name's colon belongs to a parameter."""
+    text = os.fspath(spec) if isinstance(spec, str | os.PathLike) else ""
+    if "*" not in os.path.splitdrive(text)[1].partition(":")[0] or os.path.isdir(text):
+        return None
+    return sorted(filter(os.path.isdir, glob.glob(text)))
