@@ -10,6 +10,8 @@ from interdiction_gym.registry import register_evader, register_generator, regis
 
 if TYPE_CHECKING:
     from interdiction_gym.agents.graph_policy import GraphPolicy as GraphPolicy
+    from interdiction_gym.envs.policy_players import as_evader, as_interdictor
+    from interdiction_gym.envs.pyg import to_pyg
     from interdiction_gym.envs.sb3_vector import make_sb3_vec_env as make_sb3_vec_env
     from interdiction_gym.evaluation.results import Evaluation
     from interdiction_gym.evaluation.running import evaluate
@@ -41,6 +43,8 @@ __all__ = [
     "SolverLimitError",
     "Turn",
     "WorkerError",
+    "as_evader",
+    "as_interdictor",
     "evaluate",
     "example",
     "load_instance",
@@ -53,6 +57,7 @@ __all__ = [
     "register_interdictor",
     "save_instance",
     "save_picture",
+    "to_pyg",
     "train",
 ]
 
@@ -66,6 +71,8 @@ _MODULES = {
     "ReadOptions": "networks.readers",
     "Setting": "networks.setting",
     "Turn": "game.views",
+    "as_evader": "envs.policy_players",
+    "as_interdictor": "envs.policy_players",
     "evaluate": "evaluation.running",
     "example": "networks.examples",
     "load_instance": "networks.instance_file",
@@ -76,6 +83,7 @@ _MODULES = {
     "play": "game.playing",
     "save_instance": "networks.instance_file",
     "save_picture": "rendering",
+    "to_pyg": "envs.pyg",
     "train": "training.train",
 }
 _NEED_TORCH = ("GraphPolicy", "make_sb3_vec_env")  # public too, but a star import must work without torch

@@ -10,10 +10,13 @@ from interdiction_gym.errors import IllegalMoveError, InputWarning
 
 
 class ActionChecker:
-    """A masked action plays the greedy choice, with one warning. If ``strict``, it raises instead."""
+    """A masked action plays the greedy choice, with one warning. If ``strict``, it raises instead.
 
-    def __init__(self, strict: bool) -> None:
-        self._strict, self._warned = strict, False
+    Below ``least_actions``, an action that the seat does not have counts as masked.
+    """
+
+    def __init__(self, strict: bool, least_actions: int = 0) -> None:
+        self._strict, self._least_actions, self._warned = strict, least_actions, False
 
     def legal(self, choice: Decision | Blocking, action: Any) -> tuple[int, bool]:
         """The action to play, and whether it replaces a masked one. Raises IllegalMoveError."""
@@ -22,9 +25,10 @@ class ActionChecker:
             index = operator.index(action)
         except TypeError:
             index = -1
-        if not 0 <= index < len(mask):
-            raise IllegalMoveError(f"{action!r} is no action. Give a whole number from 0 to {len(mask) - 1}.")
-        if mask[index]:
+        count = max(len(mask), self._least_actions)
+        if not 0 <= index < count:
+            raise IllegalMoveError(f"{action!r} is no action. Give a whole number from 0 to {count - 1}.")
+        if index < len(mask) and mask[index]:
             return index, False
         problem = f"Action {index} is masked. Choose where action_mask is 1."
         if self._strict:

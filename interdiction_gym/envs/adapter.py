@@ -2,8 +2,11 @@
 
 from typing import Any
 
+from interdiction_gym.envs.actions import ActionChecker
 from interdiction_gym.envs.options import Options
-from interdiction_gym.envs.stepper import Stepper
+from interdiction_gym.envs.stand_in import Seating
+from interdiction_gym.envs.stepper import EVADER, Stepper
+from interdiction_gym.envs.views import View
 from interdiction_gym.errors import InputError
 from interdiction_gym.game.episode import Episode
 from interdiction_gym.game.players import Spec
@@ -14,11 +17,27 @@ METADATA = {"render_modes": list(RENDER_MODES), "render_fps": RENDER_FPS}
 
 class Adapter:
     render_mode: str | None
+    _seats: list[str]  # those that are agents
+    _pettingzoo = False
 
-    def _set_up(self, render_mode: str | None, arguments: dict[str, Any]) -> None:
+    def _set_up(self, render_mode: str | None, view: str, arguments: dict[str, Any]) -> None:
         self.render_mode = render_mode
         self._renderer = None if render_mode is None else Renderer(render_mode)
         self._stepper = Stepper(Options.parse(arguments))
+        self._view = View(view, self._stepper)
+        self._stepper._actions = ActionChecker(self._stepper.options.strict, self._view.least_actions)
+
+    def _seating(self, seat: str) -> Seating:
+        stepper, role = self._stepper, seat.removesuffix("_0")
+        if seat not in self._seats:
+            raise InputError(
+                f"The {role} is no agent in this environment, so no policy has seen that seat here. Give "
+                f"interdiction/{role.title()}-v0, or interdiction/Game-v0 with interdictor=None."
+            )
+        rows = stepper.rows if seat == EVADER else stepper.known_rows
+        return Seating(
+            seat, stepper.options.interface, stepper.options.strict, rows, self._view, self._pettingzoo
+        )
 
     @property
     def episode(self) -> Episode:

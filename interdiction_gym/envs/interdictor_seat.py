@@ -1,66 +1,62 @@
-"""The two-agent environment seen from the interdictor's seat, with a fixed evader in the other."""
+"""``interdiction/Interdictor-v0``: the interdictor's seat as a Gymnasium environment."""
 
 from typing import Any
 
-import gymnasium
-import numpy as np
-
-from interdiction_gym.encoding.observations import Observation
-from interdiction_gym.envs.game_env import GameEnv
-from interdiction_gym.envs.spaces import interdictor_space
+from interdiction_gym.envs.seat_env import SeatEnv
 from interdiction_gym.envs.stepper import EVADER, INTERDICTOR
 from interdiction_gym.errors import InputError
 from interdiction_gym.game.players import Spec, make_evader
 
 _MOST_IDLE_GAMES = 100
+_FOR_HER_SEAT = ("interdictor", "action_mode", "candidates", "candidate_rule", "look_ahead")
 
 
-class InterdictorSeat(gymnasium.Env):
-    """Lets single-agent algorithms train him. She walks arc by arc, so any evader plays as in ``play``."""
+class InterdictorSeat(SeatEnv):
+    """A fixed evader has the other seat. She walks arc by arc, so any evader plays as in ``play``."""
 
-    def __init__(self, evader: Spec, **arguments: Any) -> None:
+    seat = INTERDICTOR
+
+    def __init__(
+        self, evader: Spec, *, render_mode: str | None = None, view: str = "tables", **arguments: Any
+    ) -> None:
         make_evader(evader)
         self.evader = evader
-        arguments.update(interdictor=None, action_mode="arc", candidates=64)
-        self.game = GameEnv(**arguments)
-        self.action_space = self.game.action_space(INTERDICTOR)
-        self.observation_space = interdictor_space(
-            self.game._stepper.known_rows, self.game._stepper.block_terms
+        super().__init__(
+            render_mode, view, arguments | {"interdictor": None, "action_mode": "arc", "candidates": 64}
         )
 
-    def reset(
-        self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[Observation, dict[str, Any]]:
-        super().reset(seed=seed)
+    def _begin(self, instance: Any, seed: int | None) -> None:
         for attempt in range(_MOST_IDLE_GAMES):
-            self.game.reset(None if attempt else seed, options)
+            super()._begin(instance, None if attempt else seed)
             self._let_her_walk()
-            if not self.game.terminations[INTERDICTOR]:
-                return self._observe(), self.game.infos[INTERDICTOR]
+            if self._stepper.to_move:
+                return
         raise InputError("The interdictor never has a move in these games. Raise the budget or the horizon.")
 
-    def step(self, action: int) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        self.game.step(action)
-        reward = self._let_her_walk()
-        return (
-            self._observe(),
-            reward,
-            self.game.terminations[INTERDICTOR],
-            False,
-            self.game.infos[INTERDICTOR],
-        )
+    def _move(self, action: int) -> tuple[float, bool]:
+        _, masked = self._stepper.step(action)
+        return self._let_her_walk(), masked
 
     def _let_her_walk(self) -> float:
-        reward = 0.0
-        while self.game.agent_selection == EVADER and not self.game.terminations[EVADER]:
-            self.game.step(self.game.baseline_action(self.evader))
-            reward += self.game.rewards[INTERDICTOR]
+        """Returns his reward."""
+        stepper, reward = self._stepper, 0.0
+        while stepper.to_move == EVADER:
+            reward -= stepper.step(stepper.baseline_action(self.evader))[0]
         return reward
 
-    def _observe(self) -> Observation:
-        seen = self.game.observe(INTERDICTOR)
-        self._mask = seen["action_mask"].astype(bool)
-        return seen["observation"] | {"action_mask": seen["action_mask"]}
 
-    def action_masks(self) -> np.ndarray:
-        return self._mask
+class InterdictorEnv(InterdictorSeat):
+    """docs/environments.md lists the arguments, spaces and rewards."""
+
+    def __init__(self, evader: Spec = "greedy", **arguments: Any) -> None:
+        for name in _FOR_HER_SEAT:
+            if name in arguments:
+                raise InputError(
+                    f"{name}= does not apply to Interdictor-v0, where the evader is a fixed player. Leave "
+                    "it out, and name her with evader=."
+                )
+        if arguments.get("view") == "shared":
+            raise InputError(
+                'The "shared" view needs the actions of both seats. Use "flat", or make Game-v0.'
+            )
+        super().__init__(evader, **arguments)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from interdiction_gym.encoding.interface import Interface
+from interdiction_gym.envs.json_specs import from_plain
 from interdiction_gym.envs.rewards import Rewards
 from interdiction_gym.errors import InputError, UnknownArgumentError, suggestion
 from interdiction_gym.game.players import Spec, checked_model, make_interdictor
@@ -21,6 +22,7 @@ _ARGUMENTS = (
     "strict",
     *(name for part in _PARTS for name in declarations(part)),
 )
+_SUGGESTED = (*_ARGUMENTS, "view", "render_mode")  # the environments take these two themselves
 
 
 @dataclass(frozen=True)
@@ -46,8 +48,9 @@ class Options:
         for name in given:
             if name not in _ARGUMENTS:
                 raise UnknownArgumentError(
-                    f"Got an unexpected keyword argument {name!r}. {suggestion(name, _ARGUMENTS)}"
+                    f"Got an unexpected keyword argument {name!r}. {suggestion(name, _SUGGESTED)}"
                 )
+        given = from_plain(given)
         return cls(
             _sources(given.get("instance"), given.get("setting"), given_for(Setting, given)),
             tuple(mixtures(Rules, given)),

@@ -10,24 +10,30 @@ from typing import Any, NamedTuple
 import gymnasium
 import numpy as np
 
-from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.errors import InputError, WorkerError, check_integer
 from interdiction_gym.parallel.serialization import pack, pack_job, unpack
 from interdiction_gym.parallel.worker_process import WorkerProcess
 from interdiction_gym.parallel.workers import usable_cores
 
 # Takes an environment and its own argument. Returns an observation or None, and anything else.
-Operation = Callable[[Any, Any], tuple[Observation | None, Any]]
+Operation = Callable[[Any, Any], tuple[Any, Any]]
 
 
-def reset_one(env: Any, arguments: tuple[int | None, Any]) -> tuple[Observation, dict[str, Any]]:
+def reset_one(env: Any, arguments: tuple[int | None, Any]) -> tuple[Any, dict[str, Any]]:
     """The operation that resets with (seed, options)."""
     return env.reset(seed=arguments[0], options=arguments[1])
 
 
 class Batch(NamedTuple):
-    observations: Observation  # stacked; empty if the operation returns none
+    observations: Any  # stacked; None if the operation returns none
     results: list[Any]
+
+
+def _joined(join: Callable[[Any], np.ndarray], parts: Sequence[Any]) -> Any:
+    """Of arrays, or of dictionaries field by field."""
+    if isinstance(parts[0], dict):
+        return {name: join([part[name] for part in parts]) for name in parts[0]}
+    return None if parts[0] is None else join(parts)
 
 
 class _Slice:
@@ -38,7 +44,7 @@ class _Slice:
         operation, arguments = task
         self.envs = self.envs or [self.make() for _ in arguments]
         seen, results = zip(*map(operation, self.envs, arguments), strict=True)
-        return Batch({name: np.array([each[name] for each in seen]) for name in seen[0] or ()}, list(results))
+        return Batch(_joined(np.array, seen), list(results))
 
 
 class Shards:
@@ -77,9 +83,7 @@ class Shards:
         if not answers:
             return own
         parts = [own, *map(unpack, answers)]
-        joined = {
-            name: np.concatenate([part.observations[name] for part in parts]) for name in own.observations
-        }
+        joined = _joined(np.concatenate, [part.observations for part in parts])
         return Batch(joined, [result for part in parts for result in part.results])
 
     def _receive(self) -> list[bytes]:

@@ -1,19 +1,22 @@
-"""The vector environment behind ``gymnasium.make_vec``."""
+"""The vector environments behind ``gymnasium.make_vec``."""
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.envs.evader_env import EvaderEnv
+from interdiction_gym.envs.interdictor_seat import InterdictorEnv
+from interdiction_gym.envs.json_specs import WritesItsSpec
+from interdiction_gym.envs.seat_env import SeatEnv
 from interdiction_gym.envs.shards import Shards, reset_one
 from interdiction_gym.errors import InputError
 
 
-def _step(env: EvaderEnv, action: int) -> tuple[Observation, tuple[float, bool, dict[str, Any]]]:
+def _step(env: SeatEnv, action: int) -> tuple[Any, tuple[float, bool, dict[str, Any]]]:
     if not env._stepper.match.rounds_left:
         observation, info = env.reset()
         return observation, (0.0, False, info)
@@ -21,16 +24,23 @@ def _step(env: EvaderEnv, action: int) -> tuple[Observation, tuple[float, bool, 
     return observation, (reward, terminated, info)
 
 
-def _call(env: EvaderEnv, call: tuple[str, Any, Any]) -> tuple[None, Any]:
+def _call(env: SeatEnv, call: tuple[str, Any, Any]) -> tuple[None, Any]:
     found = getattr(env, call[0])
     return None, found(*call[1], **call[2]) if callable(found) else found
 
 
-class EvaderVectorEnv(VectorEnv):
+def _set(env: SeatEnv, setting: tuple[str, Any]) -> tuple[None, None]:
+    setattr(env, *setting)
+    return None, None
+
+
+class _SeatVectorEnv(WritesItsSpec, VectorEnv):
     """Steps as Gymnasium's SyncVectorEnv does: a finished game is reset by the next step."""
 
+    _single: Callable[..., SeatEnv]
+
     def __init__(self, num_envs: int = 1, jobs: int = 0, **arguments: Any) -> None:
-        self._shards = Shards(functools.partial(EvaderEnv, **arguments), num_envs, jobs)
+        self._shards = Shards(functools.partial(type(self)._single, **arguments), num_envs, jobs)
         first = self._shards.first
         self.num_envs, self.render_mode = num_envs, first.render_mode
         self.metadata = first.metadata | {"autoreset_mode": AutoresetMode.NEXT_STEP}
@@ -67,8 +77,27 @@ class EvaderVectorEnv(VectorEnv):
         """Each environment's attribute, or the result of its method."""
         return tuple(self._shards.apply(_call, [(name, args, kwargs)] * self.num_envs).results)
 
+    def get_attr(self, name: str) -> tuple[Any, ...]:
+        return self.call(name)
+
+    def set_attr(self, name: str, values: Any) -> None:
+        """A list or tuple holds a value for each environment, and anything else is given to all."""
+        each = values if isinstance(values, list | tuple) else [values] * self.num_envs
+        self._shards.apply(_set, [(name, value) for value in each])
+
+    def action_masks(self) -> np.ndarray:
+        return np.array(self.call("action_masks"))
+
     def render(self) -> Any:
         return self.call("render")
 
     def close_extras(self, **kwargs: Any) -> None:
         self._shards.close()
+
+
+class EvaderVectorEnv(_SeatVectorEnv):
+    _single = EvaderEnv
+
+
+class InterdictorVectorEnv(_SeatVectorEnv):
+    _single = InterdictorEnv

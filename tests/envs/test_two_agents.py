@@ -92,6 +92,6 @@ def test_his_seat_pays_him_what_the_fixed_evader_loses():
     seat, total, done = InterdictorSeat("algorithm1", instance=instance), 0.0, False
     seat.reset(seed=0)
     while not done:
-        _, reward, done, _, _ = seat.step(seat.game.baseline_action("greedy"))
+        _, reward, done, _, _ = seat.step(seat.baseline_action("greedy"))
         total += reward
     assert total == ig.play(instance, "algorithm1").loss

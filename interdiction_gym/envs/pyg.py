@@ -1,0 +1,49 @@
+"""An observation as a PyTorch Geometric graph."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from interdiction_gym.encoding.features import BLOCKED_NEXT, ON_NEXT_PATH, ON_PATH
+from interdiction_gym.errors import InputError
+from interdiction_gym.extras import require_library
+
+
+def to_pyg(observation: Mapping[str, Any]) -> Any:
+    """One observation of either seat, from Gymnasium or PettingZoo, as a ``Data`` without padding.
+
+    Every tensor's first axis is nodes, edges or the graph, so PyTorch Geometric batches them as they are.
+    docs/own-algorithm.md lists the fields. Raises InputError for a flat or batched observation.
+    """
+    require_library("torch_geometric", "to_pyg")
+    import torch
+    from torch_geometric.data import Data
+
+    tables = dict(observation) if isinstance(observation, Mapping) else {}
+    if isinstance(tables.get("observation"), Mapping):
+        tables |= tables["observation"]
+    if np.ndim(tables.get("arc_ends", 0)) != 2:
+        raise InputError(
+            'to_pyg takes one observation of the view "tables". Convert a batch one by one, and join the '
+            "graphs with Batch.from_data_list."
+        )
+    rows = np.flatnonzero(np.asarray(tables["arc_ends"])[:, 0] >= 0)
+    ends = np.asarray(tables["arc_ends"], np.int64)[rows]
+    fields: dict[str, Any] = {
+        "x": np.eye(ends.max(initial=1) + 1, 2, dtype=np.float32),  # the source is node 0, and the target 1
+        "edge_index": ends.T,
+        "edge_attr": np.asarray(tables["arcs"])[rows],
+        "state": np.asarray(tables["state"])[None],
+        "action_mask": np.asarray(tables["action_mask"], bool)[None],
+    }
+    if "candidates" in tables:
+        uses = np.asarray(tables["uses"], np.int8).T[rows]
+        fields["candidates"] = np.asarray(tables["candidates"])[None]
+        fields["edge_uses"] = np.stack(
+            [uses & bit > 0 for bit in (ON_PATH, BLOCKED_NEXT, ON_NEXT_PATH)], axis=2
+        )
+        fields["edge_id"] = np.asarray(tables["arc_ids"], np.int64)[rows]
+    else:
+        fields["edge_action"] = rows
+    return Data(**{name: torch.from_numpy(field.copy()) for name, field in fields.items()})
