@@ -26,6 +26,8 @@ def run(command, folder):
 
 @pytest.mark.parametrize("script", sorted(path.name for path in (ROOT / "examples").glob("*.py")))
 def test_an_example_prints_its_comparison(tmp_path, script):
+    if script.startswith("torchrl"):
+        pytest.importorskip("torchrl", reason="make test-clients runs this")
     assert "Saving" in run([sys.executable, ROOT / "examples" / script, "200"], tmp_path)
 
 

@@ -10,8 +10,8 @@ import pytest
 from dask_cluster import dask_cluster  # noqa: F401
 
 from interdiction_gym import registry
-from interdiction_gym.errors import InputError, WorkerError
-from interdiction_gym.parallel import cluster_pool
+from interdiction_gym.errors import InputError, InputWarning, WorkerError
+from interdiction_gym.parallel import cluster_pool, cluster_task
 from interdiction_gym.parallel.process_pool import ATTEMPTS
 from interdiction_gym.parallel.workers import Workers, usable_cores
 
@@ -249,5 +249,69 @@ def test_a_silent_scheduler_is_an_input_error(monkeypatch):
 
 def test_a_scheduler_without_dask_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"interdiction-gym\[cluster\]"), Workers(scheduler="unused").start():
+    with pytest.raises(InputError, match=r'pip install "\.\[cluster\]"'), Workers(scheduler="unused").start():
         pass
+
+
+def test_a_worker_with_another_version_is_refused(dask_cluster, monkeypatch):  # noqa: F811
+    monkeypatch.setattr(cluster_task, "__version__", "99.0")
+    workers = Workers(scheduler=dask_cluster.scheduler_address)
+    with workers.start() as pool, pytest.raises(InputError, match=r"but this process has 99\.0.*same commit"):
+        list(pool.map(abs, [1]))
+
+
+def test_a_worker_with_other_code_under_our_version_is_warned_of(dask_cluster, monkeypatch):  # noqa: F811
+    monkeypatch.setattr(cluster_task, "sources_digest", lambda: "edited")
+    workers = Workers(scheduler=dask_cluster.scheduler_address)
+    with workers.start() as pool, pytest.warns(InputWarning, match="other code"):
+        assert list(pool.map(abs, [-1])) == [(0, 1)]
+
+
+# A scheduler, and after a line of input a worker too, in a process where the package cannot be imported.
+WITHOUT_THE_PACKAGE = """
+import asyncio, sys
+from distributed import Scheduler, Worker
+
+sys.modules["interdiction_gym"] = None
+
+async def main():
+    local = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    async with Scheduler(port=0, **local) as scheduler:
+        print(scheduler.address, flush=True)
+        await asyncio.to_thread(input)
+        async with Worker(scheduler.address, nthreads=1, **local):
+            print("joined", flush=True)
+            await asyncio.to_thread(input)
+
+asyncio.run(main())
+"""
+
+
+@pytest.mark.filterwarnings("ignore:The scheduler has no workers")
+def test_the_scheduler_needs_no_package_and_a_worker_without_it_is_named(tmp_path):
+    pytest.importorskip("distributed")
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "cwd": tmp_path}
+    with subprocess.Popen([sys.executable, "-c", WITHOUT_THE_PACKAGE], **pipes) as scheduler:
+        try:
+            address = scheduler.stdout.readline().strip()
+            local = [
+                "--no-nanny",
+                "--nthreads=1",
+                "--host=127.0.0.1",
+                "--no-dashboard",
+                "--dashboard-address=127.0.0.1:0",
+            ]
+            with Workers(scheduler=address).start() as pool:
+                with subprocess.Popen(
+                    [sys.executable, "-m", "dask", "worker", address, *local], cwd=tmp_path
+                ) as worker:
+                    try:
+                        assert dict(pool.map(abs, range(-5, 0))) == dict(enumerate(range(5, 0, -1)))
+                    finally:
+                        worker.kill()
+                print(file=scheduler.stdin, flush=True)
+                assert scheduler.stdout.readline() == "joined\n"
+                with pytest.raises(InputError, match="A Dask worker cannot import"):
+                    list(pool.map(abs, [1]))
+        finally:
+            scheduler.kill()

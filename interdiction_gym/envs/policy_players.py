@@ -81,7 +81,7 @@ def _earlier(turn: Turn, index: int) -> Turn:
 class PolicyInterdictor(_PolicyPlayer):
     def __call__(self, position: Position) -> Arcs:
         self._meet(position)
-        blocking = Blocking(position, self._seating.rows)
+        blocking = Blocking(position, self._seating.rows, bool(self._seating.interface.block_terms))
         while not blocking.finished:
             blocking.choose(self._policy.choose(blocking, blocking.observe(), position.round))
         return blocking.blocked

@@ -37,6 +37,8 @@ def to_pyg(observation: Mapping[str, Any]) -> Any:
         "state": np.asarray(tables["state"])[None],
         "action_mask": np.asarray(tables["action_mask"], bool)[None],
     }
+    if "arc_terms" in tables:
+        fields["edge_attr"] = np.hstack([fields["edge_attr"], np.asarray(tables["arc_terms"])[rows]])
     if "candidates" in tables:
         uses = np.asarray(tables["uses"], np.int8).T[rows]
         fields["candidates"] = np.asarray(tables["candidates"])[None]

@@ -1,6 +1,7 @@
 """A vector environment's wrappers, as wrappers around a copy of one of its environments."""
 
 import copy
+import functools
 import pickle
 import sys
 from collections.abc import Callable
@@ -55,14 +56,22 @@ def _like_sb3_wrapper(sb3: Any, wrapper: Any, below: gymnasium.Env) -> gymnasium
     # ``predict`` transposes an image by itself.
     if type(wrapper) in (sb3.VecCheckNan, sb3.VecMonitor, sb3.VecTransposeImage, sb3.VecVideoRecorder):
         return below
-    if isinstance(wrapper, sb3.VecNormalize):  # a copy leaves its environments behind
-        frozen = copy.deepcopy(wrapper)
-        return _Changed(below, frozen.normalize_obs, wrapper.observation_space, vars(frozen).get("obs_rms"))
+    if isinstance(wrapper, sb3.VecNormalize):
+        state = copy.deepcopy(wrapper.__getstate__())
+        normalize = functools.partial(_normalize, type(wrapper), state)
+        return _Changed(below, normalize, wrapper.observation_space, state.get("obs_rms"))
     if isinstance(wrapper, sb3.VecExtractDictObs):
         return _Changed(below, itemgetter(wrapper.key), wrapper.observation_space)
     if isinstance(wrapper, sb3.VecFrameStack):
         return _Stacked(below, wrapper)
     raise _unknown(wrapper)
+
+
+def _normalize(kind: Any, state: dict[str, Any], observation: Any) -> Any:
+    """A VecNormalize without environments cannot be pickled again, so only its state is kept."""
+    normalizer = kind.__new__(kind)
+    normalizer.__setstate__(state)
+    return normalizer.normalize_obs(observation)
 
 
 def _like_vector_wrapper(wrapper: vector.VectorWrapper, below: gymnasium.Env) -> gymnasium.Env:

@@ -13,7 +13,12 @@ from interdiction_gym.errors import check_choice
 
 VIEWS = ("tables", "flat", "shared")
 
-_SLOT_TABLE = {EVADER: "candidates", INTERDICTOR: "arcs"}  # the one with a row for each action
+_SLOT_TABLES = {EVADER: ("candidates",), INTERDICTOR: ("arcs", "arc_terms")}  # with a row for each action
+
+
+def _flat(seat: str, tables: Observation) -> np.ndarray:
+    rows = np.hstack([tables[name] for name in _SLOT_TABLES[seat] if name in tables])
+    return np.concatenate([rows.ravel(), tables["state"]])
 
 
 class View:
@@ -28,11 +33,11 @@ class View:
         self.name = name
         self._tables: dict[str, Any] = {
             EVADER: evader_space(stepper.options.interface, stepper.rows),
-            INTERDICTOR: interdictor_space(stepper.known_rows),
+            INTERDICTOR: interdictor_space(stepper.known_rows, stepper.block_terms),
         }
         self._actions = {seat: tables["action_mask"].shape[0] for seat, tables in self._tables.items()}
         self._sizes = {
-            seat: tables[_SLOT_TABLE[seat]].low.size + tables["state"].low.size
+            seat: len(_flat(seat, {name: space.low for name, space in tables.items()}))
             for seat, tables in self._tables.items()
         }
         self.least_actions = max(self._actions.values()) if name == "shared" else 0
@@ -55,7 +60,7 @@ class View:
     def for_gymnasium(self, seat: str, tables: Observation) -> Any:
         if self.name == "tables":
             return tables
-        flat = np.concatenate([tables[_SLOT_TABLE[seat]].ravel(), tables["state"]])
+        flat = _flat(seat, tables)
         if self.name == "flat":
             return flat
         parts = [flat if own == seat else np.zeros(size) for own, size in self._sizes.items()]

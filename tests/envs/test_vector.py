@@ -5,6 +5,7 @@ import gymnasium
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import data_equivalence
+from stable_baselines3.common.monitor import Monitor
 from stable_baselines3.common.vec_env import DummyVecEnv
 
 import interdiction_gym as ig
@@ -30,17 +31,55 @@ def test_make_vec_steps_as_separate_environments_do(jobs, mode):
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_the_sb3_environments_step_as_separate_ones_do(jobs):
     ours = ig.make_sb3_vec_env(3, seed=7, jobs=jobs, **GAME)
-    separate = DummyVecEnv([lambda: gymnasium.make("interdiction/Evader-v0", **GAME)] * 3)
+    separate = DummyVecEnv([lambda: Monitor(gymnasium.make("interdiction/Evader-v0", **GAME))] * 3)
     separate.seed(7)
     assert data_equivalence(ours.reset(), dict(separate.reset()), exact=True)
     for action in range(8):
         assert np.array_equal(ours.env_method("action_masks"), separate.env_method("action_masks"))
         first, second = ours.step(np.full(3, action)), separate.step(np.full(3, action))
+        for info in (*first[3], *second[3]):
+            info.get("episode", {}).pop("t", None)  # the clock
         assert data_equivalence(first, (dict(second[0]), *second[1:]), exact=True)
     with pytest.raises(ig.IllegalMoveError):
         ours.step(np.array([0, 0, 99]))
     assert [episode.instance.budget for episode in ours.get_attr("episode")] == [2, 2, 2]
     ours.close()
+
+
+@pytest.mark.parametrize("seat", ["evader", "interdictor"])
+def test_flat_views_and_their_masks_are_stacked_in_both_kinds(seat):
+    game, name = {"budget": 2, "horizon": 2, "view": "flat"}, f"interdiction/{seat.title()}-v0"
+    ours, separate = gymnasium.make_vec(name, 2, jobs=1, **game), gymnasium.make_vec(name, 2, "sync", **game)
+    sb3 = ig.make_sb3_vec_env(2, seed=1, jobs=1, seat=seat, **game)
+    step = ours.reset(seed=1)
+    assert data_equivalence(step, separate.reset(seed=1), exact=True) and np.array_equal(sb3.reset(), step[0])
+    for _ in range(6):
+        actions = ours.action_masks().argmax(axis=1)
+        assert data_equivalence(ours.step(actions), separate.step(actions), exact=True)
+        masks = np.array(sb3.env_method("action_masks"))
+        assert np.array_equal(masks, [method() for method in sb3.get_attr("action_masks")])
+        sb3.step(masks.argmax(axis=1))
+
+
+def test_attributes_are_read_and_set_in_every_process():
+    envs = gymnasium.make_vec("interdiction/Evader-v0", 2, jobs=2, instance="example1", view="flat")
+    assert envs.reset(seed=0)[0] in envs.observation_space
+    envs.set_attr("note", ["a", "b"])
+    assert envs.get_attr("note") == ("a", "b")
+    envs.set_attr("note", 3)
+    assert envs.get_attr("note") == (3, 3)
+    with pytest.raises(ig.InputError, match="Give one each"):
+        envs.set_attr("note", [1])
+    envs.close()
+
+
+def test_stable_baselines_logs_the_episodes_rewards():
+    from sb3_contrib import MaskablePPO
+
+    envs = ig.make_sb3_vec_env(2, jobs=1, instance="example1", view="flat", candidates=1)
+    model = MaskablePPO("MlpPolicy", envs, n_steps=4, batch_size=8, n_epochs=1).learn(8)
+    assert {info["r"] for info in model.ep_info_buffer} == {-ig.play(ig.example("example1")).loss}
+    assert envs.env_is_wrapped(Monitor) == [True, True]
 
 
 SCRIPT = """
