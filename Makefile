@@ -1,14 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
+TESTS ?= tests
+PACKAGE := --editable ".[train,cluster,dev]"
 
-.PHONY: install demo test results benchmarks
+.PHONY: install demo test test-clients test-oldest test-3.13 results benchmarks
+
+# $(call environment,FOLDER,PYTHON,CONSTRAINTS,MORE PACKAGES)
+define environment
+	@$(2) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
+		echo "This needs Python 3.11 or later, and $(2) is $$($(2) --version 2>&1)." >&2; \
+		echo "Name another, as in: make $(MAKECMDGOALS) PYTHON=python3.11" >&2; exit 1; }
+	$(2) -m venv $(1)
+	$(1)/bin/pip install --quiet --constraint $(3) torch
+	$(1)/bin/pip install --quiet --constraint $(3) $(PACKAGE) $(4)
+endef
 
 install: .venv/installed
 
 .venv/installed: setup.cfg constraints.txt
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt torch
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[train,cluster,dev]"
+	$(call environment,.venv,$(PYTHON),constraints.txt)
 	touch $@
 
 # A second call finds the run finished, and only compares again.
@@ -25,6 +35,24 @@ test: install
 	$(BIN)/mypy
 	$(BIN)/python -c "import interdiction_gym as ig; ig.evaluate(['example1'], ['greedy', 'beam', 'pretrained'])"
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# Each of the next three has its own environment, under build/.
+# TorchRL, Tianshou, PyTorch Geometric, Minari and a notebook. Tianshou needs an older pandas.
+test-clients:
+	mkdir -p build && grep -v '^pandas==' constraints.txt > build/clients.txt
+	$(call environment,build/clients,$(PYTHON),build/clients.txt,--requirement tests/clients/requirements.txt)
+	build/clients/bin/pytest tests/clients
+
+# Every dependency at the lower bound that setup.cfg gives it.
+test-oldest:
+	mkdir -p build && sed -n 's/^  *\([a-z0-9-]*\)>=\([0-9.]*\).*/\1==\2/p' setup.cfg > build/oldest.txt
+	$(call environment,build/oldest,$(PYTHON),build/oldest.txt)
+	build/oldest/bin/pytest $(TESTS)
+
+test-3.13: PYTHON = python3.13
+test-3.13:
+	$(call environment,build/3.13,$(PYTHON),constraints.txt)
+	build/3.13/bin/pytest $(TESTS)
 
 results: install
 	$(BIN)/python -m benchmarks --write results

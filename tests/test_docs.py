@@ -13,6 +13,8 @@ from interdiction_gym.training.recipe import DEFAULTS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# tests/clients runs the one that needs TorchRL.
+EXAMPLES = sorted({path.name for path in (ROOT / "examples").glob("*.py")} - {"torchrl_ppo.py"})
 
 
 def run(command, folder):
@@ -24,10 +26,8 @@ def run(command, folder):
     return done.stdout
 
 
-@pytest.mark.parametrize("script", sorted(path.name for path in (ROOT / "examples").glob("*.py")))
+@pytest.mark.parametrize("script", EXAMPLES)
 def test_an_example_prints_its_comparison(tmp_path, script):
-    if script.startswith("torchrl"):
-        pytest.importorskip("torchrl", reason="make test-clients runs this")
     assert "Saving" in run([sys.executable, ROOT / "examples" / script, "200"], tmp_path)
 
 
