@@ -1,6 +1,7 @@
 """The decorator for numba kernels: cached on disk, and announced when they do compile."""
 
 import contextlib
+import functools
 import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -27,9 +28,25 @@ if _INTERPRETED:
     as_index, lowest_bit = int, lambda word: int(word & -word).bit_length() - 1
 
 
+def _interpreted(function: Function) -> Function:
+    """As when compiled, hashes wrap round in silence, and numbers are returned as Python's own."""
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        with np.errstate(over="ignore"):
+            result = function(*arguments)
+        return tuple(map(_native, result)) if type(result) is tuple else _native(result)
+
+    return call  # type: ignore[return-value]
+
+
+def _native(value: Any) -> Any:
+    return value.item() if isinstance(value, np.int64 | np.float64) else value
+
+
 def _compile(function: Function, **options: Any) -> Function:
     if _INTERPRETED:
-        return np.errstate(over="ignore")(function)  # hashes wrap round, as they do when compiled
+        return _interpreted(function)
     compiled = numba.njit(nogil=True, **options)(function)
     # Numba falls back to the user's cache folder when the install folder is read-only.
     with contextlib.suppress(RuntimeError):  # no folder is writable

@@ -123,7 +123,7 @@ class Reversed(gymnasium.ActionWrapper):
 
 def warmed_normalizer(env):
     env = wrappers.NormalizeObservation(wrappers.FlattenObservation(env))
-    episodes_in(env, touchy)
+    episodes_in(env, touchy, [CUT_OFF.instance("test", 0, 9)])
     return env
 
 
