@@ -82,6 +82,11 @@ def _make(registry: Registry, spec: Spec) -> Any:
     if (folder := run_folder(registry, spec)) is not None:
         return importlib.import_module(RUN_LOADER).load_player(folder, role)
     player, params = registry.find(spec) if isinstance(spec, str) else (spec, {})
+    if _is_bare_model(player):
+        raise InputError(
+            f"A {type(player).__name__} chooses actions, and an {role} must choose arcs. Give "
+            f"ig.as_{role}(model, env), with the environment that it was trained in."
+        )
     if not callable(player):
         raise InputError(f"The {role} {spec!r} is not callable. Give a name, a function or a class.")
     what = f"The {role} {spec_name(spec)!r}"
@@ -96,6 +101,12 @@ def _make(registry: Registry, spec: Spec) -> Any:
     check_parameters(what, player, params, skip=1)
     player = _fresh_copy(what, player)
     return functools.update_wrapper(functools.partial(player, **params), player) if params else player
+
+
+def _is_bare_model(player: Any) -> bool:
+    """Such as a Stable-Baselines3 model, its policy, or the ``predict`` method of either."""
+    owner = getattr(player, "__self__", player)
+    return hasattr(owner, "predict") and (not callable(player) or hasattr(owner, "observation_space"))
 
 
 def has_memory(player: Any) -> bool:

@@ -82,10 +82,10 @@ class Network:
     def check_costs(self, costs: NDArray[np.float64], what: str) -> None:
         bad = np.flatnonzero(~((costs >= 0) & (costs < 1e300)))
         if len(bad):
-            raise InputError(
-                f"Arc {self.arc_name(bad[0])} has {what} {costs[bad[0]]}. "
-                "Costs must be finite and not negative: correct it or remove the arc."
-            )
+            remedy = "Costs must be finite and not negative: correct it or remove the arc."
+            if 0 < costs[bad[0]] < np.inf:
+                remedy = "Costs must be below 1e300: use a larger unit, or remove the arc if it is closed."
+            raise InputError(f"Arc {self.arc_name(bad[0])} has {what} {costs[bad[0]]}. {remedy}")
 
     def ends(self, arc: int) -> tuple[Hashable, Hashable]:
         """The names of an arc's tail and head."""

@@ -10,6 +10,7 @@ from interdiction_gym.evaluation.running import evaluate
 from interdiction_gym.extras import require_train_extra
 from interdiction_gym.files import StrPath
 from interdiction_gym.parallel.workers import Workers
+from interdiction_gym.progress import default_progress
 from interdiction_gym.training.recipe import Recipe, read_config
 from interdiction_gym.training.starting import settle_recipe
 
@@ -42,7 +43,7 @@ def train(
     from interdiction_gym.training.loop import Training
 
     with plain_interrupts():
-        Training(folder, recipe, workers, progress or (lambda done, total: None)).run()
+        Training(folder, recipe, workers, progress or default_progress("Steps")).run()
     if report is not None:
         _write_report(report, folder, recipe, workers, overwrite)
     return folder

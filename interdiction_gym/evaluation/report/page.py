@@ -14,7 +14,7 @@ import numpy as np
 from interdiction_gym.errors import InputError
 from interdiction_gym.evaluation.results import Evaluation
 from interdiction_gym.evaluation.run_file import RUN, read_run
-from interdiction_gym.evaluation.text import TextTable
+from interdiction_gym.evaluation.text import TextTable, html_table
 from interdiction_gym.evaluation.workloads import Workload
 from interdiction_gym.files import StrPath, check_writable, write_file
 
@@ -33,7 +33,7 @@ def check_report_path(path: StrPath, overwrite: bool) -> None:
 def write_report(path: StrPath, evaluation: Evaluation, workload: Workload, *, overwrite: bool) -> None:
     from interdiction_gym.evaluation.report.replays import replays
 
-    tables, first = evaluation.tables(), len(set(evaluation.groups)) * len(evaluation.interdictors)
+    tables, first = evaluation.tables(), len(set(evaluation.groups)) * len(evaluation.methods("interdictors"))
     by_setting = tables[:first] if len(set(evaluation.groups)) > 1 else []
     details = f"<details><summary>By setting</summary>{''.join(map(_table, by_setting))}</details>"
     failures = "".join(
@@ -53,10 +53,7 @@ def write_report(path: StrPath, evaluation: Evaluation, workload: Workload, *, o
 
 
 def _table(table: TextTable) -> str:
-    head = "".join(f"<th>{escape(cell)}</th>" for cell in table.header)
-    body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in table.rows)
-    caption = f"<caption>{escape(table.title)}</caption>"
-    return f'<div class="wide"><table>{caption}<tr>{head}</tr>{body}</table></div>'
+    return f'<div class="wide">{html_table(table)}</div>'
 
 
 def _charts(evaluation: Evaluation) -> Iterator[str]:
@@ -64,7 +61,7 @@ def _charts(evaluation: Evaluation) -> Iterator[str]:
 
     styles = Styles(evaluation.evaders)
     yield savings_chart(
-        "Saving, with its paired 95% interval", list(map(evaluation.summary, evaluation.evaders)), styles
+        "Saving, with its paired 95% interval", list(map(evaluation.summary, evaluation.methods())), styles
     )
     if totals := _mean_losses_by_round(evaluation):
         series = {name: list(enumerate(values.tolist())) for name, values in totals.items()}

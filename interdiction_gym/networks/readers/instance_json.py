@@ -34,9 +34,9 @@ def _is_node(value: Any) -> bool:
 
 _NODE = _Kind("an integer or a non-empty string", _is_node)
 _WHOLE = _Kind("a whole number", lambda value: _is_number(value) and value == int(value))
-_COST = _Kind("a finite number of at least 0", lambda value: _is_number(value) and value >= 0)
+_COST = _Kind("a finite number from 0 to below 1e300", lambda value: _is_number(value) and value >= 0)
 _FLAG = _Kind("true or false", lambda value: isinstance(value, bool | np.bool_), required=False)
-_COORDINATE = _Kind("a finite number", _is_number, required=False)
+_COORDINATE = _Kind("a finite number within 1e300 of 0", _is_number, required=False)
 _LIST = _Kind("a list", lambda value: isinstance(value, list | tuple))
 
 _INSTANCE_KEYS = {

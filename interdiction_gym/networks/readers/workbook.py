@@ -60,7 +60,7 @@ def _check_archive(data: bytes, file_name: str) -> None:
         )
     if find_spec("openpyxl") is None:
         raise InputError(
-            'Reading a workbook needs the xlsx extra. Run `pip install ".[xlsx]"` in the clone of '
+            'Reading a workbook needs the excel extra. Run `pip install ".[excel]"` in the clone of '
             "interdiction-gym, or save the sheet as CSV."
         )
 
