@@ -23,10 +23,9 @@ install: .venv/installed
 
 # A second call finds the run finished, and only compares again.
 demo: install
-	$(BIN)/interdict train --generator layered --budget 5 --horizon 10 --imitation-steps 8000 --steps 4000 \
-		--interval 2000 --validation-games 50 --out runs/demo --resume
+	$(BIN)/interdict train --generator layered --budget 5 --horizon 10 --preset quick --jobs 0 --out runs/demo --resume
 	$(BIN)/interdict evaluate --generator layered --budget 5 --horizon 10 --count 60 --jobs 0 \
-		--evaders greedy,algorithm1,runs/demo,pretrained,beam --report runs/demo/report.html --overwrite
+		--evaders greedy,algorithm1,runs/demo,rollout,guided --report runs/demo/report.html --overwrite
 
 # The games compile the solvers once, before the test processes would each do so.
 test: install

@@ -5,12 +5,21 @@ A suite's file is never rebuilt once it is released. A change takes a new name.
 
 import sys
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import interdiction_gym as ig
 from interdiction_gym.cli.output import progress_bar
 from interdiction_gym.files import check_writable, write_file
-from interdiction_gym.networks.suites import SUITES, Entry, from_columns, suite_bytes, suite_file, to_columns
+from interdiction_gym.networks.suites import (
+    SUITES,
+    Entry,
+    from_columns,
+    open_suite,
+    suite_bytes,
+    suite_file,
+    to_columns,
+)
 from interdiction_gym.parallel.workers import Workers
 
 FAMILIES = ("layered", "uniform", "ba")
@@ -52,7 +61,27 @@ BLUEPRINTS = {
         15,
         ("beam:width=12",),
     ),
+    "opponents-v1": Blueprint([{"generator": name} for name in FAMILIES], 100, ("guided-v2:width=32",)),
 }
+
+
+# Suites that keep another's instances: that suite, and the planner who tries to better its plans.
+REPLANNED = {"standard-v2": ("standard-v1", "guided-v2:width=96:candidates=14")}
+
+
+def _entry(name: str, setting: str, episode: ig.Episode) -> Entry:
+    return Entry(
+        name, setting, [list(played.path) for played in episode.rounds], episode.loss, episode.optimal
+    )
+
+
+def replan(task: tuple[str, int]) -> tuple[Entry, None]:
+    earlier, planner = REPLANNED[task[0]]
+    entry, episode = (
+        open_suite(earlier).entries[task[1]],
+        ig.play(open_suite(earlier).instance(task[1]), planner),
+    )
+    return _entry(entry.name, entry.setting, episode) if episode.loss < entry.loss else entry, None
 
 
 def freeze(task: tuple[str, int, int]) -> tuple[Entry, dict[str, Any]]:
@@ -65,24 +94,26 @@ def freeze(task: tuple[str, int, int]) -> tuple[Entry, dict[str, Any]]:
     best = min(
         (ig.play(instance, planner) for planner in blueprint.planners), key=lambda episode: episode.loss
     )
-    plan = [list(played.path) for played in best.rounds]
-    return Entry(instance.name, setting.label, plan, best.loss, best.optimal), columns
+    return _entry(instance.name, setting.label, best), columns
 
 
 def build(suite: str, jobs: int) -> None:
     check_writable(suite_file(suite), overwrite=False)
-    blueprint, frozen = BLUEPRINTS[suite], {}
-    tasks = [
-        (suite, position, index)
-        for position in range(len(blueprint.settings))
-        for index in range(blueprint.each)
-    ]
+    work: Any = replan if suite in REPLANNED else freeze
+    tasks: list[Any]
+    if suite in REPLANNED:
+        tasks = [(suite, index) for index in range(len(open_suite(REPLANNED[suite][0]).entries))]
+    else:
+        tasks = list(product([suite], range(len(BLUEPRINTS[suite].settings)), range(BLUEPRINTS[suite].each)))
+    frozen: dict[int, Any] = {}
     with Workers(jobs).start() as pool, progress_bar(suite) as progress:
-        for number, result in pool.map(freeze, tasks):
+        for number, result in pool.map(work, tasks):
             frozen[number] = result
             progress(len(frozen), len(tasks))
     entries, instances = zip(*(frozen[number] for number in range(len(tasks))), strict=True)
-    write_file(suite_file(suite), suite_bytes(entries, instances))
+    write_file(
+        suite_file(suite), suite_bytes(entries, REPLANNED[suite][0] if suite in REPLANNED else instances)
+    )
 
 
 if __name__ == "__main__":

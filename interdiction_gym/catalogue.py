@@ -2,7 +2,7 @@
 
 from interdiction_gym.registry import EVADERS, GENERATORS, INTERDICTORS
 
-RUN_LOADER = "interdiction_gym.agents.learned"  # its load_player turns a training run's folder into a player
+RUN_LOADER = "interdiction_gym.agents.loading"  # its load_player turns a training run's folder into a player
 
 _BUILT_IN = {
     GENERATORS: {
@@ -22,14 +22,33 @@ _BUILT_IN = {
         "rollout": "baselines.beam:Rollout",
         "beam": "baselines.beam:Beam",
         "exact": "baselines.exact:Exact",
-        "pretrained": "agents.learned:Pretrained",
-        "guided": "agents.guided:Guided",
+        "pretrained": "agents.shipped:Pretrained",
+        "guided": "agents.shipped:Guided",
+        "adaptive": "baselines.adaptive:Adaptive",
+        "robust": "agents.shipped:Robust",
+        "pretrained-v1": "agents.shipped:PretrainedV1",
+        "pretrained-v2": "agents.shipped:Pretrained",
+        "guided-v1": "agents.guided_v1:GuidedV1",
+        "guided-v2": "agents.shipped:Guided",
+        "robust-v1": "agents.shipped:Robust",
     },
     INTERDICTORS: {
         "greedy": "baselines.interdictors:greedy",
         "oracle": "baselines.interdictors:Oracle",
         "random": "baselines.interdictors:random",
+        "gate": "baselines.interdictors:Gate",
+        "frequent": "baselines.interdictors:Frequent",
+        "shuffled": "baselines.interdictors:shuffled",
+        "pretrained": "agents.shipped:PretrainedInterdictor",
+        "pretrained-v1": "agents.shipped:PretrainedInterdictor",
     },
+}
+
+
+# The version that each learned player's bare name stands for. Results record it.
+CURRENT_VERSIONS = {
+    EVADERS: {"pretrained": "pretrained-v2", "guided": "guided-v2", "robust": "robust-v1"},
+    INTERDICTORS: {"pretrained": "pretrained-v1"},
 }
 
 

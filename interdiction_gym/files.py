@@ -42,8 +42,8 @@ def write_file(path: StrPath, content: bytes | str, *, overwrite: bool = False) 
             draft.unlink()
 
 
-def read_json(path: StrPath, kind: str, version: int) -> dict[str, Any]:
-    """One of the package's own JSON files. Raises InputError unless it is an object of this format."""
+def read_json(path: StrPath, kind: str, *versions: int) -> dict[str, Any]:
+    """One of the package's own JSON files. Raises InputError unless it is an object of such a format."""
     try:
         content = json.loads(Path(path).read_bytes())
     except OSError as error:
@@ -52,6 +52,8 @@ def read_json(path: StrPath, kind: str, version: int) -> dict[str, Any]:
         raise InputError(f"{path} is damaged or is not JSON ({error}). Restore it from a copy.") from error
     if not isinstance(content, dict) or type(content.get("format")) is not int:
         raise InputError(f"{path} is no {kind} file of interdiction-gym. Name one that it has written.")
-    if content["format"] != version:
-        raise InputError(f"{path} has format {content['format']}, not {version}. Upgrade interdiction-gym.")
+    if content["format"] not in versions:
+        raise InputError(
+            f"{path} has format {content['format']}, not {versions[-1]}. Upgrade interdiction-gym."
+        )
     return content

@@ -1,9 +1,12 @@
 """Everything about a learned player except its weights."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from interdiction_gym.encoding.interface import Interface
-from interdiction_gym.settings import Settings, declare, one_of, whole
+from interdiction_gym.settings import Settings, anything, declare, one_of, whole
+
+METHODS = ("graph", "value", "ranking")
 
 
 @dataclass(frozen=True)
@@ -12,4 +15,11 @@ class Design(Settings):
     interface: Interface = field(default_factory=Interface)
     layers: int = declare(2, whole(0, 32), "Of message passing; 0 is no graph network.")
     width: int = declare(32, whole(2, 1024), "Of an arc's embedding.")
-    hidden: int = declare(96, whole(2, 2048), "Of a candidate's embedding.")
+    hidden: int = declare(96, whole(2, 2048), "Of a candidate's embedding, or of the value network.")
+    method: str = declare(
+        "graph", one_of(METHODS), "What to learn: a graph network, her value or his ranking."
+    )
+    depth: int = declare(8, whole(1, 32), "Rounds of greedy play that the value looks ahead.")
+    models: Any = declare(
+        None, anything("A,B"), "Interdictors to weigh by the history of blocks.", mixable=True
+    )

@@ -1,17 +1,15 @@
-"""Players who follow a trained policy. Each takes the slot with the highest score, so play is repeatable."""
+"""Players who follow a graph network. Each takes the slot with the highest score, so play is repeatable."""
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Hashable
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Self
 
 from interdiction_gym.encoding.blocking import Blocking, natural_known_rows
 from interdiction_gym.encoding.choices import Decision
 from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.encoding.observations import Observer, natural_rows
-from interdiction_gym.errors import InputError
-from interdiction_gym.extras import require_train_extra
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.state import Arcs
 from interdiction_gym.game.views import Position, Turn
@@ -19,31 +17,21 @@ from interdiction_gym.game.views import Position, Turn
 if TYPE_CHECKING:
     from interdiction_gym.agents.scorer import Scorer
 
-_PRETRAINED = Path(__file__).parent / "pretrained"
-
-
-def load_scorer(folder: str | Path, seat: str) -> Scorer:
-    """``folder`` is a training run, or the word ``pretrained``."""
-    if folder == "pretrained" or Path(folder).is_dir():
-        require_train_extra("A learned player")
-    else:
-        raise InputError(
-            f"There is no folder {folder}. Name one that interdict train has written (its --out)."
-        )
-    from interdiction_gym.agents.policy_files import load_policy
-
-    scorer = load_policy(_PRETRAINED if folder == "pretrained" else Path(folder))
-    if scorer.design.seat != seat:
-        raise InputError(f"{folder} holds an {scorer.design.seat}, not an {seat}. Name it in the other seat.")
-    return scorer
-
 
 def observer_for(game: Game, interface: Interface) -> Observer:
     """A policy has no fixed table size, so on a larger network than it trained on it sees more."""
     return Observer(game, interface, max(interface.max_arcs or 0, natural_rows(game)))
 
 
-class LearnedEvader:
+class _Networked:
+    scorer: Scorer
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        """Playing changes no weight, so every game shares them."""
+        return copy.copy(self)
+
+
+class LearnedEvader(_Networked):
     def __init__(self, scorer: Scorer) -> None:
         self.scorer = scorer
         self._observer: Observer | None = None
@@ -54,25 +42,15 @@ class LearnedEvader:
         game, interface = turn.game, self.scorer.design.interface
         if self._observer is None or self._observer.game is not game:
             self._observer = observer_for(game, interface)
-        decision, path = (
-            Decision(turn.opponent_model(interface.model), interface, turn.state, turn.blocked),
-            None,
-        )
+        decision, path = Decision.at(turn, interface), None
         while path is None:
-            forced = len(decision.routes) == 1
+            forced = decision.slots == 1
             slot = 0 if forced else self.scorer.score([self._observer.observe(decision)]).logits.argmax()
             path = decision.choose(int(slot))
         return path
 
 
-class Pretrained(LearnedEvader):
-    """The graph network that ships with the package. It looks one round ahead, and does not search."""
-
-    def __init__(self) -> None:
-        super().__init__(load_scorer("pretrained", "evader"))
-
-
-class LearnedInterdictor:
+class LearnedInterdictor(_Networked):
     def __init__(self, scorer: Scorer) -> None:
         self.scorer = scorer
 
@@ -90,7 +68,3 @@ class LearnedInterdictor:
 
 def player_of(scorer: Scorer) -> LearnedEvader | LearnedInterdictor:
     return LearnedEvader(scorer) if scorer.design.seat == "evader" else LearnedInterdictor(scorer)
-
-
-def load_player(folder: Path, seat: str) -> LearnedEvader | LearnedInterdictor:
-    return player_of(load_scorer(folder, seat))

@@ -1,6 +1,5 @@
 """A policy on disk: its weights in policy.safetensors, and its design in policy.json."""
 
-import dataclasses
 import functools
 import json
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 import torch
 
 from interdiction_gym.agents.design import Design
-from interdiction_gym.agents.scorer import Scorer
+from interdiction_gym.agents.scorer import Scorer, own_torch_settings
 from interdiction_gym.agents.tensor_files import load_tensors, save_tensors
 from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.errors import InputError
@@ -22,7 +21,9 @@ WEIGHTS, DESIGN = "policy.safetensors", "policy.json"
 
 def save_policy(folder: Path, design: Design, weights: dict[str, torch.Tensor]) -> None:
     """The design never changes during a run, so a kill between the two writes leaves a matching pair."""
-    described = dataclasses.asdict(design) | {"interface": stored_form(design.interface, since="max_arcs")}
+    described = stored_form(design, since="hidden") | {
+        "interface": stored_form(design.interface, since="max_arcs")
+    }
     write_file(folder / DESIGN, json.dumps({"format": FORMAT, **described}, indent=1) + "\n", overwrite=True)
     save_tensors(folder / WEIGHTS, "policy", FORMAT, weights, {"design": described})
 
@@ -39,6 +40,7 @@ def load_policy(folder: Path) -> Scorer:
 
 
 @functools.lru_cache(maxsize=8)
+@own_torch_settings()
 def _load(folder: Path, _stamps: tuple[Any, ...]) -> Scorer:
     described = read_json(folder / DESIGN, "policy", FORMAT)
     del described["format"]

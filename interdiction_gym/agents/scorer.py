@@ -1,7 +1,7 @@
 """The graph network. No weight depends on the graph's size, its numbering or the unit of cost."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -138,7 +138,7 @@ class Scorer(nn.Module):
 
     def score(self, observations: Sequence[Observation]) -> Scores:
         """Without gradients. The observations must have one shape."""
-        with torch.inference_mode(), one_thread():
+        with torch.inference_mode(), own_torch_settings():
             return self(as_batch(observations))
 
 
@@ -149,11 +149,14 @@ def as_batch(observations: Sequence[Observation]) -> dict[str, Tensor]:
 
 
 @contextmanager
-def one_thread() -> Iterator[None]:
-    """Sums then come out the same for any number of cores. Networks this small gain little from more."""
-    threads = torch.get_num_threads()
+def own_torch_settings() -> Iterator[None]:
+    """One thread, so that sums come out the same on any number of cores; float32; and the processor."""
+    threads, dtype = torch.get_num_threads(), torch.get_default_dtype()
     torch.set_num_threads(1)
+    torch.set_default_dtype(torch.float32)
     try:
-        yield
+        with nullcontext() if torch.get_default_device().type == "cpu" else torch.device("cpu"):
+            yield
     finally:
         torch.set_num_threads(threads)
+        torch.set_default_dtype(dtype)

@@ -43,8 +43,8 @@ class Beam(Planner):
         for width, candidates in self._sizes():
             level, crowded = [root], False
             while level and level[0].left > 1 and time.monotonic() < deadline:
-                ranked = self.expand(best, level, candidates, deadline)
-                level, crowded = survivors(ranked, width), crowded or len(ranked) > width
+                level, dropped = self.advance(best, level, width, candidates, deadline)
+                crowded |= dropped
             if time.monotonic() >= deadline or not crowded:
                 break
         return best
@@ -55,6 +55,13 @@ class Beam(Planner):
             return
         for doublings in range(_WIDEST.bit_length()):
             yield 2**doublings, self.candidates + _MORE_CANDIDATES * max(0, doublings - _NARROW_DOUBLINGS)
+
+    def advance(
+        self, best: Incumbent, level: list[Node], width: int, candidates: int, deadline: float
+    ) -> tuple[list[Node], bool]:
+        """The next round's beam, and whether it had to drop any plan."""
+        ranked = self.expand(best, level, candidates, deadline)
+        return survivors(ranked, width), len(ranked) > width
 
     def expand(self, best: Incumbent, level: list[Node], candidates: int, deadline: float) -> Ranked:
         """The next round's plans. Of those that the model does not tell apart only the cheapest stays."""

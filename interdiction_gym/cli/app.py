@@ -15,7 +15,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from interdiction_gym import __version__
-from interdiction_gym.cli import evaluate, generate, listing, networks, play, reproduce, sweep, train
+from interdiction_gym.cli import evaluate, generate, league, listing, networks, play, reproduce, sweep, train
 from interdiction_gym.cli.groups import with_groups
 from interdiction_gym.cli.output import notify
 from interdiction_gym.errors import InputError, InputWarning, SolverLimitError, WorkerError, plain_interrupts
@@ -66,6 +66,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "evaluate": evaluate.evaluate,
     "train": train.train,
     "sweep": sweep.sweep,
+    "league": league.league,
     "generate": generate.generate,
     "inspect": networks.inspect,
     "vital": networks.vital,

@@ -116,4 +116,8 @@ def _flag(name: str) -> str:
 def _mixture(name: str, text: str) -> list[Any]:
     if name == "generator":  # a comma before a bare number belongs to a parameter
         return re.split(r"\s*,\s*(?!-?\d+(?:[,/:]|$))", text)
-    return list(map(parse_value, comma_separated(text)))
+    return (
+        comma_separated(text)
+        if name in ("opponent", "models", "evaders", "interdictors")
+        else list(map(parse_value, comma_separated(text)))
+    )

@@ -9,7 +9,7 @@ from interdiction_gym.cli.groups import INSTANCES, Flags, Given
 from interdiction_gym.training.learning_settings import AIDS, GAME_PARTS, LEARNING_PARTS, POLICY_PARTS
 
 Games = Annotated[Given, Flags(f"{INSTANCES} (each game draws one of A,B)", GAME_PARTS, mixing=True)]
-Policy = Annotated[Given, Flags("Policy", POLICY_PARTS, defaults=AIDS)]
+Policy = Annotated[Given, Flags("Policy", POLICY_PARTS, defaults=AIDS, mixing=True)]
 Learning = Annotated[Given, Flags("Learning", LEARNING_PARTS, defaults=AIDS, mixing=True)]
 Config = Annotated[Path | None, Option(metavar="FILE.toml", help="Settings by the flags' names. Flags win.")]
 Resume = Annotated[bool, Option("--resume", help="Continue from the last checkpoint in --out.")]

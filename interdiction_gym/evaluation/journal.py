@@ -29,11 +29,33 @@ def _parse(line: bytes) -> Any:
     return content if _line(content).strip().encode() == line.strip() else None
 
 
+def _path(out: Path) -> Path:
+    return out.with_name(out.name + ".partial")
+
+
+def begun_with(out: Path) -> dict[str, Any]:
+    """The settings in the journal of these results. Empty if there is none, or it cannot be read."""
+    if not _path(out).is_file():
+        return {}
+    with _path(out).open("rb") as journal:
+        header = _parse(journal.readline())
+    return header.get("settings", {}) if isinstance(header, dict) else {}
+
+
+def _unversioned(value: Any) -> Any:
+    """A journal of format 1 records no player's version, and a resumed player keeps hers in any case."""
+    if not isinstance(value, dict):
+        return value
+    return {
+        key: _unversioned(each) for key, each in value.items() if not (key == "version" and "spec" in value)
+    }
+
+
 class Journal:
     def __init__(
         self, out: Path, settings: dict[str, Any], digests: dict[str, str], *, resume: bool, overwrite: bool
     ) -> None:
-        self.path = out.with_name(out.name + ".partial")
+        self.path = _path(out)
         self.finished: dict[int, list[Result]] = {}
         if self.path.exists() and resume:
             self._read(settings, digests)
@@ -51,7 +73,7 @@ class Journal:
         if not isinstance(header, dict) or header.get("format") not in (1, FORMAT):
             raise InputError(f"{self.path} is damaged or from a later version. Start again with --overwrite.")
         for name, value in settings.items():
-            if header["settings"].get(name) != value:
+            if _unversioned(header["settings"].get(name)) != _unversioned(value):
                 raise InputError(
                     f"{self.path} was started with other {name}: {header['settings'].get(name)}. "
                     "Repeat the first command with --resume, or choose another --out."

@@ -4,11 +4,13 @@ import glob
 import hashlib
 import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
+from interdiction_gym.catalogue import CURRENT_VERSIONS
 from interdiction_gym.errors import InputError
 from interdiction_gym.game.players import Spec, player_digest, run_folder, spec_name
-from interdiction_gym.registry import Registry
+from interdiction_gym.registry import Registry, split_spec
 
 
 class Lineup:
@@ -17,8 +19,10 @@ class Lineup:
     A list in the dict, or a pattern of folders, is a method. Its runs play as ``name #1``, ``name #2``, ...
     """
 
-    def __init__(self, registry: Registry, players: Any) -> None:
-        self._registry = registry
+    def __init__(self, registry: Registry, players: Any, begun: Mapping[str, Any]) -> None:
+        """``begun`` is what a journal that is being resumed says of its players, whose versions then stand."""
+        self._registry, self._begun = registry, begun
+        self._described: dict[str, dict[str, str]] = {}
         self.specs: dict[str, Spec] = {}
         self._methods: dict[str, str] = {}  # by the name of a run
         self._taken: dict[str, Any] = {"greedy": "greedy"}
@@ -42,7 +46,7 @@ class Lineup:
             raise InputError(f"Two {kind}s are called {name!r}. Give a dict with a name for each.")
         runs = spec if isinstance(spec, list | tuple) else _matching_folders(spec)
         if runs is None:
-            self.specs[name] = spec
+            self._add_player(name, spec)
         elif not runs:
             raise InputError(
                 f"The {kind} {name!r} has no runs. Give a player or folder for each training seed."
@@ -51,12 +55,21 @@ class Lineup:
             self._methods[f"{name} #{number}"] = name
             self._add(f"{name} #{number}", run)
 
+    def _add_player(self, name: str, spec: Spec) -> None:
+        self.specs[name], self._described[name] = spec, {"spec": spec_name(spec)}
+        versions, earlier = CURRENT_VERSIONS[self._registry], self._begun.get(name)
+        if isinstance(spec, str) and (bare := split_spec(spec)[0]) in versions:
+            version = versions[bare] if earlier is None else earlier.get("version", f"{bare}-v1")
+            self.specs[name], self._described[name]["version"] = spec.replace(bare, version, 1), version
+
     def describe(self) -> dict[str, dict[str, str]]:
-        """A trained player is identified by its weights, since a folder's contents may change."""
-        described = {name: {"spec": spec_name(spec)} for name, spec in self.specs.items()}
+        """A shipped player is identified by its version, and a run by its weights, which may change."""
+        described = {name: dict(each) for name, each in self._described.items()}
         for name, spec in self.specs.items():
             if (folder := run_folder(self._registry, spec)) is not None:
-                weights = (folder / "policy.safetensors").read_bytes()
+                weights = next(
+                    filter(Path.exists, (folder / "policy.safetensors", folder / "policy.json"))
+                ).read_bytes()
                 described[name]["sha256"] = hashlib.sha256(weights).hexdigest()
             if name in self._methods:
                 described[name]["method"] = self._methods[name]

@@ -7,7 +7,7 @@ from typing import Any
 
 from interdiction_gym.errors import InputError, check_integer
 from interdiction_gym.evaluation.games import Referee, Result
-from interdiction_gym.evaluation.journal import Journal
+from interdiction_gym.evaluation.journal import Journal, begun_with
 from interdiction_gym.evaluation.lineups import Lineup
 from interdiction_gym.evaluation.provenance import versions
 from interdiction_gym.evaluation.report import check_report_path, write_report
@@ -51,7 +51,9 @@ def evaluate(
     check_integer("seed", seed, 0)
     rules, solving, workers = Rules(tie_rule), SolverOptions(solver, time_limit), Workers(jobs, scheduler)
     _check_files(out, report, resume, overwrite)
-    walkers, blockers = Lineup(EVADERS, evaders), Lineup(INTERDICTORS, interdictors)
+    begun = begun_with(Path(out)) if out is not None and resume else {}
+    walkers = Lineup(EVADERS, evaders, begun.get("evaders", {}))
+    blockers = Lineup(INTERDICTORS, interdictors, begun.get("interdictors", {}))
     workload = workload_of(instances, count, seed)
     referee = Referee(workload, {"greedy": "greedy"} | walkers.specs, blockers.specs, rules, solving, seed)
     referee.check_players()

@@ -131,18 +131,18 @@ class Game:
         return given, self.terms and self.terms._replace(delay=self.terms.delay[[TRUE, TRUE]])
 
     @cached_property
-    def _quick_oracle(self) -> vital.Outcome:
+    def quick_oracle(self) -> vital.Outcome:
         given, terms = self._full_information
         return vital.brief_search(given, self.bit_string(self.every_arc), terms)
 
     def oracle_is_quick(self) -> bool:
         """Whether ``oracle`` is found with a small, fixed effort."""
-        return "oracle" in self.__dict__ or self._quick_oracle.finished
+        return "oracle" in self.__dict__ or self.quick_oracle.finished
 
     @cached_property
     def oracle(self) -> vital.Outcome:
         """The move of an interdictor who knows every arc and its true cost."""
-        tried = self.__dict__.get("_quick_oracle")
+        tried = self.__dict__.get("quick_oracle")
         return tried if tried and tried.finished else self._solve(*self._full_information, self.every_arc)
 
     def under(self, blocked: Sequence[int]) -> tuple[Graph, Ints]:

@@ -52,7 +52,7 @@ def make_interdictor(spec: Spec) -> Interdictor:
 
 def checked_model(spec: Spec) -> Spec:
     """Raises InputError now, and not in the middle of a game, unless this can name an opponent model."""
-    if spec != ACTUAL:
+    if spec not in (ACTUAL, "greedy"):
         make_interdictor(spec)
     return spec
 

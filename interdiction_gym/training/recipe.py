@@ -9,6 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from interdiction_gym.agents.design import Design
+from interdiction_gym.agents.loading import SEATS
+from interdiction_gym.agents.plain_policies import PlainPolicy
+from interdiction_gym.baselines.mixtures import Mixture
 from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.envs.rewards import Rewards
 from interdiction_gym.errors import InputError, UnknownArgumentError, check_choice, suggestion
@@ -18,12 +21,15 @@ from interdiction_gym.game.rules import Rules, SolverOptions
 from interdiction_gym.networks.readers import ReadOptions
 from interdiction_gym.networks.setting import Setting
 from interdiction_gym.registry import EVADERS, INTERDICTORS
-from interdiction_gym.settings import build, declarations, given_for, mixtures, several
+from interdiction_gym.settings import build, check_setting, declarations, given_for, mixtures, several
 from interdiction_gym.training.learning_settings import (
     AIDS,
     GAME_PARTS,
     LEARNING_PARTS,
+    METHOD_DEFAULTS,
+    ONLY_FOR,
     POLICY_PARTS,
+    PRESETS,
     Learning,
 )
 
@@ -42,44 +48,63 @@ class Recipe:
         for name in given:
             if name not in DEFAULTS:
                 raise UnknownArgumentError(f"Unknown training setting {name!r}. {suggestion(name, DEFAULTS)}")
-        self._values = values = DEFAULTS | dict(given)
+        self._values = values = _with_defaults(given)
         if isinstance(reading := values["read_options"], Mapping):
             for name in reading:
                 check_choice("read option", name, declarations(ReadOptions))
             values["read_options"] = ReadOptions(**reading)
         self.learning, self.rewards = build(Learning, values), build(Rewards, values)
-        self.design = build(Design, values, interface=build(Interface, values))
+        models = [name for name in several(values["models"]) if name is not None] or None
+        self.design = build(Design, values, interface=build(Interface, values), models=models)
+        self.opponents = Mixture(several(self.learning.opponent), self.learning.opponent_weights)
+        if SEATS.get(self.design.method, self.design.seat) != self.design.seat:
+            raise InputError(f"--method {self.design.method} trains no {self.design.seat}. Leave out --seat.")
         if not self.learning.steps + self.learning.imitation_steps:
             raise InputError("There is nothing to train. Give --steps or --imitation-steps above 0.")
         if self.design.seat == "interdictor" and self.learning.imitation_steps:
             raise InputError("The planner teaches only evaders. Train an interdictor with --steps alone.")
-        if not isinstance(self.design.interface.model, str):
+        if not all(isinstance(name, str) for name in (self.design.interface.model, *(models or ()))):
             raise InputError("A policy's model is saved with it. Give a name, a run's folder or actual.")
         self.rules, self.solving = mixtures(Rules, values), build(SolverOptions, values)
         self.settings = mixtures(Setting, values)
-        undecided = values["block_terms"] is None and not self.learning.init  # else its weights decide
+        if self.design.method == "value" and all(setting.horizon == 1 for setting in self.settings):
+            raise InputError(
+                "In one round the shortest path is best, so there is no value to learn. Raise --horizon."
+            )
+        # With init, its weights decide whether delays and blocking costs are observed.
+        undecided = self.design.method == "graph" and values["block_terms"] is None and not self.learning.init
         if undecided and any(setting.instance("train", 0, 0).terms for setting in self.settings):
             values["block_terms"] = True
             self.design = build(Design, values, interface=build(Interface, values))
 
-    def seated(self, player: Spec) -> tuple[Spec, Spec]:
+    def seated(self, player: Spec, opponent: Spec) -> tuple[Spec, Spec]:
         """The evader and the interdictor, when this player takes the learner's seat."""
-        opponent = self.learning.opponent
         return (player, opponent) if self.design.seat == "evader" else (opponent, player)
 
     def environment(self) -> dict[str, Any]:
         """The keyword arguments of the environment to train in."""
         parts = [given_for(part, self._values) for part in (Rules, SolverOptions, Interface, Rewards)]
-        inside = self.learning.opponent if self.design.seat == "evader" else None
+        inside = self.opponents.spec if self.design.seat == "evader" else None
         seen = {"block_terms": bool(self.design.interface.block_terms)}
         return {"setting": self.settings, "interdictor": inside} | dict(ChainMap(seen, *parts))
+
+    def plain_policy(self, weights: Mapping[str, Any]) -> PlainPolicy:
+        """Of the methods that play without torch, from their tensors."""
+        design = self.design
+        kept = (
+            ("candidates", "candidate_rule", "model", "depth", "hidden") if design.method == "value" else ()
+        )
+        settings = {name: self.as_dict()[name] for name in kept} | {"models": design.models or []}
+        return PlainPolicy(
+            design.method, settings, {name: each.numpy().copy() for name, each in weights.items()}
+        )
 
     def digests(self) -> dict[str, Any]:
         """Of the user's code and data, which a resumed run must find unchanged."""
         others = INTERDICTORS if self.design.seat == "evader" else EVADERS
         return {
             "generator or network": sorted({setting.code_digest for setting in self.settings}),
-            "opponent": player_digest(others, self.learning.opponent),
+            "opponent": "".join(player_digest(others, each) for each in self.opponents.players),
         }
 
     def as_dict(self) -> dict[str, Any]:
@@ -88,6 +113,18 @@ class Recipe:
             name: several(value) if DECLARED[name].mixable else value for name, value in self._values.items()
         }
         return json.loads(json.dumps(plain, default=_plain))
+
+
+def _with_defaults(given: Mapping[str, Any]) -> dict[str, Any]:
+    """What is given wins over its preset, and that over its method's defaults."""
+    check_setting(Learning, "preset", given.get("preset"))
+    chosen = PRESETS.get(given.get("preset", ""), {}) | dict(given)
+    check_setting(Design, "method", method := chosen.get("method", DEFAULTS["method"]))
+    for owner, names in ONLY_FOR.items():
+        for name in names if owner != method else ():
+            if several(chosen.get(name, DEFAULTS[name])) != (DEFAULTS[name],):
+                raise InputError(f"{name} is a setting of --method {owner}, not of {method}. Leave it out.")
+    return DEFAULTS | METHOD_DEFAULTS[method] | chosen
 
 
 def _plain(value: Any) -> Any:

@@ -27,7 +27,7 @@ class Reinforcement:
         seat = (
             EvaderEnv
             if recipe.design.seat == "evader"
-            else functools.partial(InterdictorSeat, recipe.learning.opponent)
+            else functools.partial(InterdictorSeat, recipe.opponents.spec)
         )
         self.envs = ShardedVecEnv(functools.partial(seat, **recipe.environment()), _ENVS, jobs)
         length = max(

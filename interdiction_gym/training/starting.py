@@ -5,13 +5,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from interdiction_gym.agents.learned import load_scorer
+from interdiction_gym.agents.design import Design
+from interdiction_gym.agents.loading import find_plain_policy, load_scorer, policy_folder
+from interdiction_gym.agents.plain_policies import load_plain_policy
 from interdiction_gym.errors import InputError
 from interdiction_gym.evaluation.run_file import RUN, read_run
 from interdiction_gym.files import check_writable
 from interdiction_gym.game.rules import SolverOptions
 from interdiction_gym.networks.readers import ReadOptions
-from interdiction_gym.settings import declarations, several
+from interdiction_gym.settings import check_setting, declarations, several
+from interdiction_gym.training.learning_settings import PRESETS
 from interdiction_gym.training.recipe import DECLARED, DEFAULTS, Recipe
 
 _FIXED_BY_WEIGHTS = ("layers", "width", "hidden", "look_ahead", "block_terms")
@@ -23,20 +26,32 @@ def settle_recipe(folder: Path, given: Mapping[str, Any], resume: bool) -> Recip
         return _resumed(folder, given)
     if resume and not given:
         raise InputError(f"{folder} holds no run to resume. Check --out, or give the settings of a new run.")
+    check_unused(folder, RUN)
+    return Recipe(_with_init(given) if given.get("init") else given)
+
+
+def check_unused(folder: Path, first_file: str) -> None:
+    """Raises InputError unless the folder is new or empty, and can be written."""
     if folder.exists() and (
         not folder.is_dir() or any(not path.match(".*.draft") for path in folder.iterdir())
     ):
         raise InputError(f"{folder} already exists. Choose another --out, or continue its run with --resume.")
-    check_writable(folder / RUN, overwrite=False)
-    return Recipe(_with_init(given) if given.get("init") else given)
+    check_writable(folder / first_file, overwrite=False)
 
 
 def _with_init(given: Mapping[str, Any]) -> dict[str, Any]:
     init = str(given["init"])
-    design = dataclasses.asdict(load_scorer(init, given.get("seat", "evader")).design)
-    design |= design.pop("interface")
+    method = given.get("method") or PRESETS.get(given.get("preset", ""), {}).get("method")
+    check_setting(Design, "method", method or "graph")
+    policy = load_plain_policy(policy_folder(init, method or "graph"))
+    if policy is None and method in (None, "graph"):
+        design = dataclasses.asdict(load_scorer(init, given.get("seat", "evader")).design)
+        design |= design.pop("interface")
+    else:
+        policy = find_plain_policy(init, method or (policy.method if policy else "graph"))
+        design = policy.settings | {"method": policy.method, "models": policy.settings["models"] or None}
     for name in _FIXED_BY_WEIGHTS:
-        if given.get(name, design[name]) != design[name]:
+        if name in design and given.get(name, design[name]) != design[name]:
             raise InputError(f"{init} has {name} = {design[name]}, which its weights fix. Leave {name} out.")
     return design | dict(given) | {"init": init}
 

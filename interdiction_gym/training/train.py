@@ -1,11 +1,13 @@
 """``train``: from settings to a run's folder and its report."""
 
+import logging
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from interdiction_gym.errors import plain_interrupts
 from interdiction_gym.evaluation.report import check_report_path
+from interdiction_gym.evaluation.run_file import read_run
 from interdiction_gym.evaluation.running import evaluate
 from interdiction_gym.extras import require_train_extra
 from interdiction_gym.files import StrPath
@@ -15,6 +17,7 @@ from interdiction_gym.training.recipe import Recipe, read_config
 from interdiction_gym.training.starting import settle_recipe
 
 _REPORT_GAMES = 100
+_WORTHWHILE = 0.0005  # a smaller score prints as 0.0%
 
 
 def train(
@@ -44,16 +47,34 @@ def train(
 
     with plain_interrupts():
         Training(folder, recipe, workers, progress or default_progress("Steps")).run()
+    if verdict := _discouraging_verdict(read_run(folder), recipe):
+        logging.getLogger(__name__).warning("%s", verdict)
     if report is not None:
         _write_report(report, folder, recipe, workers, overwrite)
     return folder
+
+
+def _discouraging_verdict(run: dict[str, Any], recipe: Recipe) -> str:
+    """Empty if the run has learned something worth using."""
+    if max(entry["score"] for entry in run["history"]) >= _WORTHWHILE:
+        return ""
+    verdict = f"This run ended no better than the greedy {recipe.design.seat} on the validation games. "
+    name, score = max(run["baselines"].items(), key=lambda entry: entry[1])
+    if score >= _WORTHWHILE:
+        advice = "Train for more --steps" + (", or with --preset quick." if name == "rollout" else ".")
+        return verdict + f"There is something to gain here: {name} is better by {100 * score:.1f}%. {advice}"
+    tried = " and ".join(name for name in run["baselines"] if name != "greedy")
+    return (
+        verdict
+        + f"Nor did {tried} find anything to gain, so try another budget, horizon or pair of endpoints."
+    )
 
 
 def _write_report(path: StrPath, folder: Path, recipe: Recipe, workers: Workers, overwrite: bool) -> None:
     """The comparison is on test instances, since the validation games chose the policy."""
     settings = recipe.settings
     instances = [settings[index % len(settings)].instance("test", 0, index) for index in range(_REPORT_GAMES)]
-    players, opponent = ["greedy", "algorithm1", folder], [recipe.learning.opponent]
+    players, opponent = ["greedy", "algorithm1", folder], list(dict.fromkeys(recipe.opponents.players))
     evaders, interdictors = (
         (players, opponent) if recipe.design.seat == "evader" else (opponent, [folder, "greedy"])
     )

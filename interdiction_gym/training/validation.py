@@ -23,10 +23,11 @@ class Validation:
         self.greedy = self._loss("greedy")
 
     def _loss(self, player: Spec) -> float:
-        players, solving = self.recipe.seated(player), self.recipe.solving
-        return sum(
-            play_game(Game(*game, solving), *players, seed).loss for seed, game in enumerate(self.games)
-        )
+        recipe, total = self.recipe, 0.0
+        for seed, game in enumerate(self.games):
+            opponent = recipe.opponents.draw(stream("validation", 1, seed))
+            total += play_game(Game(*game, recipe.solving), *recipe.seated(player, opponent), seed).loss
+        return total
 
     def score(self, player: Spec) -> float:
         saving = 1 - self._loss(player) / self.greedy if self.greedy else 0.0
@@ -34,5 +35,9 @@ class Validation:
 
     def baselines(self) -> dict[str, float]:
         small = all(instance.network.arc_count <= _ROLLOUT_ARCS for instance, _ in self.games)
-        names = ["algorithm1", *["rollout"] * small] if self.recipe.design.seat == "evader" else ["random"]
+        names = (
+            ["algorithm1", *["rollout"] * small]
+            if self.recipe.design.seat == "evader"
+            else ["random", "gate"]
+        )
         return {"greedy": 0.0} | {name: self.score(name) for name in names}

@@ -159,7 +159,9 @@ def test_bad_input_exits_with_status_2_and_a_message(interdict, line, words):
     assert done.status == 2 and words in done.err and "Traceback" not in done.err
 
 
-@pytest.mark.parametrize("line", ["train --generator layered --out run", "play example1 --evader pretrained"])
+@pytest.mark.parametrize(
+    "line", ["train --generator layered --out run", "play example1 --evader pretrained-v1"]
+)
 def test_learning_without_the_extra_says_how_to_install_it(interdict, monkeypatch, line):
     monkeypatch.setattr(extras, "find_spec", lambda name: None)
     done = interdict(line)

@@ -1,6 +1,7 @@
 """Everything that commit 07599da did and wrote still holds."""
 
 import json
+import re
 from pathlib import Path
 
 import gymnasium
@@ -19,7 +20,8 @@ FROZEN = json.loads((SAMPLES / "playthroughs.json").read_text())
 @pytest.mark.parametrize("tie_rule", playthroughs.TIE_RULES)
 @pytest.mark.parametrize("evader", playthroughs.EVADERS)
 def test_each_player_plays_as_she_did(evader, tie_rule):
-    assert playthroughs.plays(evader, tie_rule) == FROZEN["plays"][f"{evader} {tie_rule}"]
+    kept_as = re.sub("^(pretrained|guided)", r"\1-v1", evader)
+    assert playthroughs.plays(kept_as, tie_rule) == FROZEN["plays"][f"{evader} {tie_rule}"]
 
 
 @pytest.mark.parametrize("generator", playthroughs.GENERATORS)
@@ -62,3 +64,14 @@ def test_a_saved_spec_makes_single_and_vector_environments():
     spec = EnvSpec.from_json((SAMPLES / "env-spec.json").read_text())
     single, several = gymnasium.make(spec), gymnasium.make_vec(spec, 2, jobs=1)
     assert np.array_equal(single.reset(seed=0)[0]["candidates"], several.reset(seed=0)[0]["candidates"][0])
+
+
+def test_a_journal_goes_on_with_the_learned_players_that_began_it(tmp_path):
+    setting, names = ig.Setting("layered", budget=3, horizon=6), ["pretrained", "guided:width=2"]
+    (tmp_path / "out.json.partial").write_bytes((SAMPLES / "learned-journal.jsonl").read_bytes())
+    resumed = ig.evaluate(setting, names, count=4, out=tmp_path / "out.json", resume=True)
+    first = ig.evaluate(setting, ["pretrained-v1", "guided-v1:width=2"], count=4)
+    assert list(resumed.losses.values()) == list(first.losses.values())
+    for evaluation, version in ((resumed, "v1"), (ig.evaluate(setting, names, count=1), "v2")):
+        recorded = [player["version"] for player in evaluation.settings["evaders"].values()]
+        assert recorded == [f"pretrained-{version}", f"guided-{version}"]

@@ -11,7 +11,8 @@ import torch
 from sb3_contrib import MaskablePPO
 
 import interdiction_gym as ig
-from interdiction_gym.agents.learned import load_scorer, observer_for
+from interdiction_gym.agents.learned import observer_for
+from interdiction_gym.agents.loading import load_scorer
 from interdiction_gym.encoding.choices import Decision
 from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.encoding.observations import Observer
@@ -71,13 +72,17 @@ def test_padding_changes_no_score(untied):
 
 
 def test_pretrained_and_guided_beat_algorithm_1():
-    evaluation = ig.evaluate(ig.Setting("uniform"), ["algorithm1", "pretrained", "guided:width=2"], count=15)
+    evaluation = ig.evaluate(
+        ig.Setting("uniform"),
+        ["algorithm1", "pretrained-v1", "guided:width=2:policy=pretrained-v1"],
+        count=15,
+    )
     first, learned, guided = (evaluation.summary(name) for name in evaluation.evaders)
     assert first.saving + 2 < learned.saving < guided.saving and guided.worse == 0
 
 
-def test_the_shipped_policy_is_under_two_megabytes():
-    files = list((Path(ig.__file__).parent / "agents" / "pretrained").iterdir())
+def test_the_shipped_policies_are_under_two_megabytes():
+    files = list((Path(ig.__file__).parent / "agents" / "pretrained").glob("*/*"))
     assert files and sum(file.stat().st_size for file in files) < 2_000_000
 
 

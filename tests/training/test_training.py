@@ -143,7 +143,7 @@ def test_fine_tuning_starts_from_the_pretrained_weights(tmp_path):
             progress=stop_at(0),
         )
     instance = ig.Setting("ba").instance("test", 0, 0)
-    assert ig.play(instance, tmp_path / "run").rounds == ig.play(instance, "pretrained").rounds
+    assert ig.play(instance, tmp_path / "run").rounds == ig.play(instance, "pretrained-v1").rounds
 
 
 def test_a_trained_interdictor_plays_his_own_seat_only(tmp_path):

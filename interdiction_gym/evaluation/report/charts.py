@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
+import numpy as np
 from matplotlib import style
 from matplotlib.figure import Figure
 
@@ -40,6 +41,10 @@ def _legend_entry(name: str, color: str, dashes: Sequence[float]) -> str:
     """In HTML, which wraps a long name where matplotlib would cut it off."""
     stroke = f'stroke="{color}" stroke-width="2" stroke-dasharray="{" ".join(str(2 * d) for d in dashes)}"'
     return f'<li><svg width="34" height="10"><path d="M0 5H34" {stroke}/></svg>{escape(name)}</li>'
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= _NAME_LETTERS else "…" + name[1 - _NAME_LETTERS :]
 
 
 def _html(title: str, figure: Figure, below: str = "") -> str:
@@ -78,8 +83,29 @@ def savings_chart(title: str, summaries: Sequence[Summary], styles: Styles) -> s
         axes.plot(saving, row, "o", color=colour)
         if summary.saving_low is not None and summary.saving_high is not None:
             axes.hlines(row, summary.saving_low, summary.saving_high, color=colour, linewidth=2.5)
-    names = [summary.evader for summary, _ in rows]
-    shown = [name if len(name) <= _NAME_LETTERS else "…" + name[1 - _NAME_LETTERS :] for name in names]
-    axes.set_yticks(range(len(rows)), shown)
+    axes.set_yticks(range(len(rows)), [_short(summary.evader) for summary, _ in rows])
     axes.grid(axis="x")
+    return _html(title, figure)
+
+
+@style.context(_STYLE)
+def heat_map(title: str, rows: Sequence[Sequence[Summary]]) -> str:
+    """Savings, with a row for each evader and a column for each interdictor. Blue saves, and red loses."""
+    savings = np.array([[summary.saving for summary in row] for row in rows], float)
+    largest = max(np.abs(np.nan_to_num(savings)).max(), 1)
+    figure = Figure((_WIDTH, 1.4 * _ROW * (len(rows) + 4)), layout="constrained")
+    axes = figure.add_subplot(xlabel="Interdictor", frame_on=False)
+    axes.pcolormesh(savings, cmap="RdBu", vmin=-1.5 * largest, vmax=1.5 * largest, edgecolors="white")
+    for (row, column), saving in np.ndenumerate(savings):
+        text, colour = (
+            "-" if np.isnan(saving) else f"{saving:z.1f}",
+            "white" if abs(saving) > 0.85 * largest else "black",
+        )
+        axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", color=colour)
+    axes.set_xticks(
+        np.arange(len(rows[0])) + 0.5, [_short(each.interdictor) for each in rows[0]], rotation=30, ha="right"
+    )
+    axes.set_yticks(np.arange(len(rows)) + 0.5, [_short(row[0].evader) for row in rows])
+    axes.tick_params(length=0)
+    axes.invert_yaxis()
     return _html(title, figure)

@@ -57,12 +57,17 @@ def _table(table: TextTable) -> str:
 
 
 def _charts(evaluation: Evaluation) -> Iterator[str]:
-    from interdiction_gym.evaluation.report.charts import Styles, line_chart, savings_chart
+    from interdiction_gym.evaluation.report.charts import Styles, heat_map, line_chart, savings_chart
 
     styles = Styles(evaluation.evaders)
     yield savings_chart(
         "Saving, with its paired 95% interval", list(map(evaluation.summary, evaluation.methods())), styles
     )
+    if len(evaluation.interdictors) > 1:
+        rows = [
+            [evaluation.summary(her, him) for him in evaluation.interdictors] for her in evaluation.evaders
+        ]
+        yield heat_map("Saving over the greedy evader against each interdictor, %", rows)
     if totals := _mean_losses_by_round(evaluation):
         series = {name: list(enumerate(values.tolist())) for name, values in totals.items()}
         yield line_chart("Cumulative loss by round", "Round", "Mean loss so far", series, styles)

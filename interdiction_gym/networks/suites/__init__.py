@@ -1,7 +1,8 @@
 """Frozen benchmark suites. The files hold the instances themselves, so no random stream can change them.
 
 A file is xz-compressed JSON lines: a header with an entry for each instance, then each instance's arcs by
-column, which is far smaller and quicker to read than instance files.
+column, which is far smaller and quicker to read than instance files. A header may instead name the suite
+whose instances it shares.
 """
 
 import functools
@@ -24,6 +25,8 @@ SUITES = {
     "small-v1": "Small networks, each with a proved optimum.",
     "standard-v1": "The three families at budgets 3, 5 and 8 and horizon 10; perfect and noisy feedback.",
     "transfer-v1": "Grids and geometric graphs of 200 to 1,000 nodes, at horizon 20.",
+    "standard-v2": "The instances of standard-v1, with better best-known plans.",
+    "opponents-v1": "The three families at budget 5 and horizon 10, to play against many interdictors.",
 }
 
 
@@ -41,7 +44,10 @@ class Entry:
 class Suite:
     def __init__(self, content: bytes) -> None:
         header, *self._lines = lzma.decompress(content).splitlines()
-        self.entries = [Entry(**entry) for entry in json.loads(header)["entries"]]
+        described = json.loads(header)
+        self.entries = [Entry(**entry) for entry in described["entries"]]
+        if "instances" in described:
+            self._lines = open_suite(described["instances"])._lines
 
     def instance(self, index: int) -> Instance:
         return from_columns(json.loads(self._lines[index]), self.entries[index].name)
@@ -94,6 +100,8 @@ def to_columns(instance: Instance) -> dict[str, Any]:
     }
 
 
-def suite_bytes(entries: Sequence[Entry], instances: Sequence[dict[str, Any]]) -> bytes:
-    lines = [{"format": FORMAT, "entries": [asdict(entry) for entry in entries]}, *instances]
+def suite_bytes(entries: Sequence[Entry], instances: Sequence[dict[str, Any]] | str) -> bytes:
+    """``instances`` are their columns, or the name of the suite that holds them."""
+    header = {"format": FORMAT, "entries": [asdict(entry) for entry in entries]}
+    lines = [header | {"instances": instances}] if isinstance(instances, str) else [header, *instances]
     return lzma.compress("\n".join(json.dumps(line, separators=(",", ":")) for line in lines).encode())

@@ -1,10 +1,11 @@
-"""Beam search that ranks its plans with a learned value."""
+"""Beam search with a graph network, as in the first release."""
 
 import dataclasses
 import time
 from collections.abc import Hashable, Iterator
 
-from interdiction_gym.agents.learned import load_scorer, observer_for
+from interdiction_gym.agents.learned import observer_for
+from interdiction_gym.agents.loading import load_scorer
 from interdiction_gym.baselines.beam import Beam
 from interdiction_gym.baselines.planning import Incumbent, Node
 from interdiction_gym.encoding.choices import Decision
@@ -22,16 +23,18 @@ _TRUST = 0.3  # the learned value's weight beside the rollout's
 _LAST_ROUNDS = 4  # here a rollout costs less than the network
 
 
-class Guided(Beam):
-    """Beam search in which the pretrained network picks the plans to roll out, and shares in their rank.
+class GuidedV1(Beam):
+    """The first release's guided: a graph network picks the plans to roll out, and shares in their rank.
 
     A rollout is exact for one way to go on, with that way's luck; the learned value has averaged the luck
     out. ``policy`` may be a run that learned from the planner.
     """
 
+    WIDTH = 18
+
     def __init__(
         self,
-        width: int = 18,
+        width: int = WIDTH,
         time_limit: float | None = None,
         policy: str = "pretrained",
         model: Spec = "greedy",

@@ -1,0 +1,71 @@
+"""The learned players that ship with the package, under their names."""
+
+from interdiction_gym.agents.guided_v1 import GuidedV1
+from interdiction_gym.agents.learned import LearnedEvader
+from interdiction_gym.agents.loading import find_plain_policy, load_scorer, policy_folder
+from interdiction_gym.agents.plain_policies import load_plain_policy
+from interdiction_gym.agents.ranking import RankingInterdictor
+from interdiction_gym.agents.value.players import ValueBeam, ValueEvader
+from interdiction_gym.agents.value.trust import RobustEvader
+from interdiction_gym.baselines.beam import Beam
+from interdiction_gym.errors import InputError
+from interdiction_gym.game.players import Spec
+from interdiction_gym.game.state import Arcs
+from interdiction_gym.game.views import Turn
+
+
+class Pretrained(ValueEvader):
+    """Walks the candidate that the shipped value network ranks first. She does not search."""
+
+    def __init__(self, model: Spec = "greedy") -> None:
+        super().__init__(find_plain_policy("pretrained", "value"), model)
+
+
+class PretrainedV1(LearnedEvader):
+    """The first release's pretrained: a graph network that looks one round ahead."""
+
+    def __init__(self) -> None:
+        super().__init__(load_scorer("pretrained", "evader"))
+
+
+class Robust(RobustEvader):
+    """Is not told her opponent, and has learned from his blocks how far to trust each model of him."""
+
+    def __init__(self) -> None:
+        super().__init__(find_plain_policy("robust", "value"))
+
+
+class PretrainedInterdictor(RankingInterdictor):
+    """Blocks the known arcs that a learned score ranks first."""
+
+    def __init__(self) -> None:
+        super().__init__(find_plain_policy("pretrained", "ranking"))
+
+
+class Guided:
+    """Beam search that ranks its plans by a learned value.
+
+    ``policy`` may be any run of an evader. With a graph network she searches as guided-v1 does.
+    """
+
+    def __init__(
+        self,
+        width: int | None = None,
+        time_limit: float | None = None,
+        policy: str = "pretrained",
+        candidates: int = 12,
+        model: Spec = "greedy",
+    ) -> None:
+        self._planner: Beam
+        value = load_plain_policy(policy_folder(str(policy), "value"))
+        if value is None:
+            self._planner = GuidedV1(GuidedV1.WIDTH if width is None else width, time_limit, policy, model)
+        elif value.method != "value":
+            raise InputError(f"{policy} holds an interdictor. Give guided an evader's run.")
+        else:
+            self._planner = ValueBeam(
+                value, ValueBeam.WIDTH if width is None else width, candidates, time_limit, model
+            )
+
+    def __call__(self, turn: Turn) -> Arcs:
+        return self._planner(turn)

@@ -1,0 +1,50 @@
+"""A planner who is not told her opponent."""
+
+from collections.abc import Sequence
+
+from interdiction_gym.baselines.beam import Beam
+from interdiction_gym.errors import InputError
+from interdiction_gym.game.game import Route
+from interdiction_gym.game.players import ACTUAL, Spec
+from interdiction_gym.game.state import Arcs
+from interdiction_gym.game.views import Turn
+
+
+class Adaptive:
+    """Keeps the models that agree with every block so far, and walks the shortest path once none does.
+
+    While several agree she takes the candidate with the best mean rollout. With one left she plans as
+    beam does. ``models`` are interdictors, joined by + in a name.
+    """
+
+    def __init__(
+        self,
+        models: str | Sequence[Spec] = "greedy+gate+frequent+pretrained",
+        width: int = 2,
+        candidates: int = 12,
+    ) -> None:
+        names = models.split("+") if isinstance(models, str) else list(models)
+        if not names or ACTUAL in names:
+            raise InputError("adaptive is not told her opponent. Name her models, as in models=greedy+gate.")
+        self.planners = [Beam(width, candidates, model=name) for name in names]
+
+    def __call__(self, turn: Turn) -> Arcs:
+        self.planners = [
+            each
+            for each in self.planners
+            if turn.opponent_model(each.model).block(turn.state) == turn.blocked
+        ]
+        if not self.planners or turn.rounds_left == 1:
+            return turn.shortest_path()
+        first, game = self.planners[0], turn.game
+        if len(self.planners) == 1:
+            return first(turn)
+        models = [turn.opponent_model(each.model) for each in self.planners]
+
+        def total(route: Route) -> int:
+            state = game.after(turn.state, route.path)
+            return sum(route.cost + model.greedy_loss(state) for model in models)
+
+        return min(
+            game.candidates(turn.state, turn.blocked, first.candidates, first.candidate_rule), key=total
+        ).path

@@ -1,0 +1,122 @@
+"""Learning the value: the search labels states, the value improves the search, and again."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import huber_loss
+
+from interdiction_gym.agents.plain_policies import PlainPolicy
+from interdiction_gym.agents.value.network import INPUTS, MESSAGE, weights_of
+from interdiction_gym.agents.value.outlook import Outlook
+from interdiction_gym.agents.value.trust import model_names
+from interdiction_gym.encoding.observations import Observation
+from interdiction_gym.parallel.workers import Pool
+from interdiction_gym.seeds import stream
+from interdiction_gym.training.matches import Matches
+from interdiction_gym.training.recipe import Recipe
+from interdiction_gym.training.trust_labels import label_history
+from interdiction_gym.training.value_fitting import fitted_gains
+from interdiction_gym.training.value_labels import GLANCE, GROUP, label_game
+
+_STATES_PER_TASK = 1_000
+_MOST_CANDIDATES = 12  # behind a label; more games teach more than further candidates
+_GROUPS_PER_BATCH, _EPOCHS = 64, 10
+_ROBUST_BELOW = 0.5  # an error, in units of the scale, past which the loss is linear
+_LEVEL_WEIGHT = 0.1  # of a group's common error, which changes no ranking
+
+
+@dataclass
+class _Labeller:
+    """Plays whole games until it has a task's worth of labelled states."""
+
+    matches: Matches
+    policy: PlainPolicy
+
+    def __call__(self, task: tuple[int, int, int, int]) -> dict[str, list[Observation]]:
+        wanted, rng, settings = task[0], stream("train", *task[1:]), self.policy.settings
+        weights, models = weights_of(self.policy, "value", INPUTS, MESSAGE), model_names(settings)
+        found: dict[str, list[Observation]] = {"plans": [], "offers": [], "histories": []}
+        while GROUP * len(found["plans"]) < wanted:
+            match = self.matches.draw(rng)
+            outlook = Outlook(match.model(models[rng.integers(len(models))]))
+            choosing = (
+                min(settings["candidates"], _MOST_CANDIDATES),
+                settings["candidate_rule"],
+                settings["depth"],
+            )
+            for plans, offers in label_game(outlook, weights, *choosing, rng):
+                found["plans"].append(plans)
+                found["offers"].append(offers)
+            if settings["models"]:
+                found["histories"] += label_history(match, self.policy, rng)
+        return found
+
+
+def _ranking_loss(errors: Tensor) -> Tensor:
+    """[groups, members]."""
+    common = errors.mean(dim=1, keepdim=True).expand_as(errors)
+    zero = torch.zeros_like(errors)
+    apart, together = (huber_loss(each, zero, delta=_ROBUST_BELOW) for each in (errors - common, common))
+    return apart + _LEVEL_WEIGHT * together
+
+
+class ExpertIteration:
+    def __init__(self, recipe: Recipe, networks: nn.ModuleDict, pool: Pool) -> None:
+        self.recipe, self.networks, self.pool, self.matches = recipe, networks, pool, Matches(recipe)
+        self.optimizer: torch.optim.Optimizer = torch.optim.AdamW(
+            networks.parameters(), weight_decay=0.02, fused=True
+        )
+
+    def learn(self, interval: int, steps: int, rate: float) -> dict[str, Any]:
+        """Label this many new states and fit them. Returns the mean of each loss."""
+        data = self._collect(interval, steps)
+        rng, totals = stream("train", self.recipe.learning.seed, interval), dict.fromkeys(data, 0.0)
+        self.optimizer.param_groups[0]["lr"] = rate
+        batches = _EPOCHS * -(-steps // (GROUP * _GROUPS_PER_BATCH))
+        for _ in range(batches):
+            losses = {}
+            for kind, examples in data.items():
+                rows = torch.from_numpy(rng.integers(len(examples["label"]), size=_GROUPS_PER_BATCH))
+                losses[kind] = self._loss(
+                    kind, {name: values[rows] for name, values in examples.items()}, rng
+                )
+                totals[kind] += losses[kind].item() / batches
+            self.optimizer.zero_grad()
+            torch.stack(list(losses.values())).sum().backward()
+            nn.utils.clip_grad_norm_(self.networks.parameters(), 1.0, foreach=True)
+            self.optimizer.step()
+        return {f"value/{kind}": total for kind, total in totals.items()}
+
+    def _loss(self, kind: str, batch: dict[str, Tensor], rng: np.random.Generator) -> Tensor:
+        if kind == "histories":
+            trust = self.networks["trust"](batch["agreement"])
+            return _ranking_loss((batch["futures"] * trust[:, :, None]).sum(dim=1) - batch["label"])
+        longest = self.recipe.design.depth
+        depth = (
+            int(rng.integers(1, GLANCE + 1))
+            if kind == "offers"
+            else longest - int(rng.integers(longest // 2 + 1))
+        )
+        lines = {name: values.flatten(0, 1) for name, values in batch.items()}
+        value: Any = self.networks["value"]
+        return _ranking_loss(fitted_gains(value, lines, depth).view_as(batch["label"]) - batch["label"])
+
+    def _collect(self, interval: int, steps: int) -> dict[str, dict[str, Tensor]]:
+        labeller = _Labeller(self.matches, self.recipe.plain_policy(self.networks.state_dict()))
+        tasks = [
+            (min(_STATES_PER_TASK, steps - start), self.recipe.learning.seed, interval, index)
+            for index, start in enumerate(range(0, steps, _STATES_PER_TASK))
+        ]
+        parts = [part for _, part in sorted(self.pool.map(labeller, tasks), key=lambda done: done[0])]
+        groups = {kind: [group for part in parts for group in part[kind]] for kind in parts[0]}
+        return {
+            kind: {name: torch.from_numpy(np.stack([group[name] for group in each])) for name in each[0]}
+            for kind, each in groups.items()
+            if each
+        }
+
+    def close(self) -> None:
+        pass

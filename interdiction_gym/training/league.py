@@ -1,0 +1,174 @@
+"""A league: each seat in turn answers the other's mixture, and the table of losses grows."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from interdiction_gym.baselines.adaptive import Adaptive
+from interdiction_gym.errors import InputError
+from interdiction_gym.evaluation.provenance import versions
+from interdiction_gym.extras import require_train_extra
+from interdiction_gym.files import read_json, write_file
+from interdiction_gym.game.game import Game
+from interdiction_gym.game.players import Spec, make_evader, make_interdictor, player_digest
+from interdiction_gym.game.playing import play_game
+from interdiction_gym.parallel.workers import Pool, Workers
+from interdiction_gym.registry import EVADERS, INTERDICTORS
+from interdiction_gym.settings import build, declarations, several
+from interdiction_gym.training.learning_settings import LeagueSettings
+from interdiction_gym.training.matrix_game import Equilibrium, equilibrium, exploitability
+from interdiction_gym.training.recipe import Recipe
+from interdiction_gym.training.starting import check_unused
+from interdiction_gym.training.train import train
+
+FORMAT = 1
+LEAGUE = "league.json"
+CAVEAT = "These best responses come from search and learning, so each exploitability is only a lower bound."
+
+_PURPOSES = ("validation", "test")  # the first table chooses the mixtures, and the second is reported
+
+
+@dataclass
+class _Cells:
+    recipe: Recipe
+    pairs: list[tuple[Spec, Spec]]
+
+    def __call__(self, task: tuple[str, int]) -> list[float]:
+        """Each pair's loss on one instance."""
+        (purpose, index), settings, rules = task, self.recipe.settings, self.recipe.rules
+        instance = settings[index % len(settings)].instance(purpose, 0, index)
+        game = Game(instance, rules[index // len(settings) % len(rules)], self.recipe.solving)
+        return [play_game(game, *pair, seed=index).loss for pair in self.pairs]
+
+
+class League:
+    """``record`` is all that a resumed league needs, and is saved after each step."""
+
+    def __init__(self, out: Path, given: Mapping[str, Any], workers: Workers, resume: bool) -> None:
+        require_train_extra("A league")
+        self.out, self.workers, stored = out, workers, None
+        if resume and (out / LEAGUE).exists():
+            stored = read_json(out / LEAGUE, "league", FORMAT)
+            given = stored["given"] | dict(given)
+        else:
+            check_unused(out, LEAGUE)
+        self.settings = build(LeagueSettings, given)
+        self.game = {name: value for name, value in given.items() if name not in declarations(LeagueSettings)}
+        self.recipe = Recipe(self.game)
+        first = [
+            list(dict.fromkeys(several(each))) for each in (self.settings.evaders, self.settings.interdictors)
+        ]
+        for make, names in zip((make_evader, make_interdictor), first, strict=True):
+            for name in names:
+                make(name)
+        fixed = self.recipe.as_dict() | self.recipe.digests() | vars(self.settings)
+        fixed |= {"evaders": {name: player_digest(EVADERS, name) for name in first[0]}, "iterations": None}
+        fixed |= {"interdictors": {name: player_digest(INTERDICTORS, name) for name in first[1]}}
+        self.record: dict[str, Any] = stored or {
+            "format": FORMAT,
+            "fixed": fixed,
+            "evaders": first[0],
+            "interdictors": first[1],
+            "models": {},  # by added evader: the interdictors whom she answers
+            "losses": {purpose: {} for purpose in _PURPOSES},  # by evader and interdictor
+        }
+        for name, value in self.record["fixed"].items():
+            if fixed.get(name) != value:
+                raise InputError(
+                    f"The {name} has changed since {out} was started. Restore it, or choose another --out."
+                )
+        self.record |= {"given": dict(given), "versions": versions("torch")}
+        self._first_sizes = len(first[0]), len(first[1])
+
+    def interdictor(self, name: str) -> Spec:
+        return (
+            (self.out / name).absolute()
+            if name in self.record["interdictors"][self._first_sizes[1] :]
+            else name
+        )
+
+    def evader(self, name: str) -> Spec:
+        models = self.record["models"].get(name)
+        return name if models is None else Adaptive([self.interdictor(model) for model in models])
+
+    def run(self, progress: Callable[[int, int], None]) -> dict[str, Any]:
+        """Her best response is a search against each interdictor of his mixture, and his is learned."""
+        evaders, interdictors = self.record["evaders"], self.record["interdictors"]
+        with self.workers.start() as pool:
+            self._fill(pool)
+            while (done := len(interdictors) - self._first_sizes[1]) < self.settings.iterations:
+                if len(evaders) - self._first_sizes[0] == done:
+                    answered = np.flatnonzero(equilibrium(self._table("validation")).interdictors)
+                    self.record["models"][f"evader-{done + 1}"] = [interdictors[place] for place in answered]
+                    evaders.append(f"evader-{done + 1}")
+                else:
+                    self._train_interdictor(done + 1, equilibrium(self._table("validation")).evaders)
+                    interdictors.append(f"interdictor-{done + 1}")
+                    progress(done + 1, self.settings.iterations)
+                self._fill(pool)
+        return self.summary()
+
+    def _train_interdictor(self, number: int, shares: NDArray[np.float64]) -> None:
+        chosen, steps = np.flatnonzero(shares), self.settings.steps
+        opponents = [self.evader(self.record["evaders"][place]) for place in chosen]
+        train(
+            self.out / f"interdictor-{number}", resume=True, method="ranking", init="pretrained",
+            opponent=opponents, opponent_weights=shares[chosen].tolist(), seed=self.settings.seed + number,
+            steps=steps, interval=-(-steps // 2), validation_games=self.settings.games,
+            **vars(self.workers), **self.game,
+        )  # fmt: skip
+
+    def _fill(self, pool: Pool) -> None:
+        """Play the table's empty cells."""
+        record, games = self.record, range(self.settings.games)
+        for purpose, table in record["losses"].items():
+            empty = [
+                (her, him)
+                for her in record["evaders"]
+                for him in record["interdictors"]
+                if him not in table.get(her, {})
+            ]
+            cells = _Cells(self.recipe, [(self.evader(her), self.interdictor(him)) for her, him in empty])
+            losses = dict(pool.map(cells, [(purpose, index) for index in games if empty]))
+            for place, (her, him) in enumerate(empty):
+                table.setdefault(her, {})[him] = sum(losses[index][place] for index in games) / len(games)
+        write_file(self.out / LEAGUE, json.dumps(record, indent=1) + "\n", overwrite=True)
+
+    def _table(self, purpose: str) -> NDArray[np.float64]:
+        losses = self.record["losses"][purpose]
+        return np.array(
+            [[losses[her][him] for him in self.record["interdictors"]] for her in self.record["evaders"]]
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """Ready for JSON. Each iteration's mixtures are tested against every player of the final league."""
+        evaders, interdictors, (rows, columns) = (
+            self.record["evaders"],
+            self.record["interdictors"],
+            self._first_sizes,
+        )
+        chooser, tester, iterations = self._table("validation"), self._table("test"), []
+        for done in range(len(interdictors) - columns + 1):
+            mixtures: Equilibrium = equilibrium(chooser[: rows + done, : columns + done])
+            loss, hers, his = exploitability(tester, mixtures)
+            shares = [
+                {name: share for name, share in zip(names, mixture.tolist(), strict=False) if share}
+                for names, mixture in zip((evaders, interdictors), mixtures, strict=True)
+            ]
+            iterations.append(
+                {"iteration": done, "loss": loss, "evaders": shares[0], "interdictors": shares[1]}
+                | {"evader_exploitability": hers, "interdictor_exploitability": his}
+            )
+        table = {"evaders": evaders, "interdictors": interdictors, "losses": tester.tolist()}
+        return {
+            "out": str(self.out),
+            **table,
+            "models": self.record["models"],
+            "iterations": iterations,
+            "note": CAVEAT,
+        }

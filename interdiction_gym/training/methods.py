@@ -1,0 +1,115 @@
+"""What each method of training learns: its networks, its player, its files and its phases."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+import torch
+from torch import Tensor, nn
+
+from interdiction_gym.agents import learned
+from interdiction_gym.agents.loading import find_plain_policy, load_scorer, plain_player
+from interdiction_gym.agents.plain_policies import save_plain_policy
+from interdiction_gym.agents.policy_files import save_policy
+from interdiction_gym.agents.ranking import RANKING_COLUMNS
+from interdiction_gym.agents.scorer import Scorer
+from interdiction_gym.agents.value.trust import agreement_size
+from interdiction_gym.game.players import Spec
+from interdiction_gym.parallel.workers import Pool
+from interdiction_gym.training.evolution import Evolution
+from interdiction_gym.training.expert_iteration import ExpertIteration
+from interdiction_gym.training.imitation import Imitation
+from interdiction_gym.training.recipe import Recipe
+from interdiction_gym.training.value_fitting import Perceptron, new_value
+
+_TRUST_HIDDEN = 32
+_FIRST_RATES = {"value": 4e-3, "ranking": 0.05}
+
+
+class Learner(Protocol):
+    optimizer: torch.optim.Optimizer
+
+    def learn(self, interval: int, steps: int, rate: float) -> dict[str, Any]:
+        """Returns statistics for the log."""
+
+    def close(self) -> None: ...
+
+
+class Phase(NamedTuple):
+    name: str
+    steps: int
+    rate: float  # the first learning rate
+    learner: Callable[[], Learner]
+
+
+class GraphMethod:
+    def __init__(self, recipe: Recipe) -> None:
+        self.recipe, self.networks = recipe, Scorer(recipe.design)
+
+    def start_from(self, init: str) -> None:
+        self.networks.load_state_dict(load_scorer(init, self.recipe.design.seat).state_dict())
+
+    def player(self) -> Spec:
+        return learned.player_of(self.networks)
+
+    def save(self, folder: Path, weights: Mapping[str, Tensor]) -> None:
+        save_policy(folder, self.recipe.design, dict(weights))
+
+    def phases(self, pool: Pool, jobs: int) -> list[Phase]:
+        from interdiction_gym.training.reinforcement import Reinforcement  # Stable-Baselines3 is slow to load
+
+        recipe, learning = self.recipe, self.recipe.learning
+        return [
+            Phase(
+                "imitation",
+                learning.imitation_steps,
+                learning.imitation_rate,
+                lambda: Imitation(recipe, self.networks, pool),
+            ),
+            Phase(
+                "ppo", learning.steps, learning.ppo_rate, lambda: Reinforcement(recipe, self.networks, jobs)
+            ),
+        ]
+
+
+class PlainMethod:
+    """For the policies that play without torch."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        design, self.recipe, self.networks = recipe.design, recipe, nn.ModuleDict()
+        if design.method == "ranking":
+            self.networks["ranking"] = nn.ParameterDict({"weights": torch.zeros(len(RANKING_COLUMNS))})
+            return
+        self.networks["value"] = new_value(design.hidden)
+        if design.models:
+            self.networks["trust"] = Perceptron(
+                agreement_size(len(design.models)), _TRUST_HIDDEN, len(design.models)
+            )
+
+    def start_from(self, init: str) -> None:
+        """Trust carries over only if the models are the same."""
+        policy = find_plain_policy(init, self.recipe.design.method)
+        same_models = policy.settings.get("models") == list(self.recipe.design.models or ())
+        kept = {
+            name: each for name, each in policy.weights.items() if same_models or not name.startswith("trust")
+        }
+        self.networks.load_state_dict(
+            {name: torch.from_numpy(each) for name, each in kept.items()}, strict=False
+        )
+
+    def player(self) -> Spec:
+        return plain_player(self.recipe.plain_policy(self.networks.state_dict()))
+
+    def save(self, folder: Path, weights: Mapping[str, Tensor]) -> None:
+        save_plain_policy(folder, self.recipe.plain_policy(weights))
+
+    def phases(self, pool: Pool, jobs: int) -> list[Phase]:
+        recipe, method = self.recipe, self.recipe.design.method
+        learner = Evolution if method == "ranking" else ExpertIteration
+        rate = recipe.learning.learning_rate or _FIRST_RATES[method] / (4 if recipe.learning.init else 1)
+        return [Phase(method, recipe.learning.steps, rate, lambda: learner(recipe, self.networks, pool))]
+
+
+def method_of(recipe: Recipe) -> GraphMethod | PlainMethod:
+    """Draws the first weights from torch's generator."""
+    return GraphMethod(recipe) if recipe.design.method == "graph" else PlainMethod(recipe)
