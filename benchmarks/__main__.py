@@ -4,11 +4,11 @@ import argparse
 import re
 from pathlib import Path
 
-from benchmarks import against_release, learning, planners, scale, solvers, throughput
+from benchmarks import against_release, frontier, learning, opponents, planners, scale, solvers, throughput
 from interdiction_gym.files import write_file
 
 PAGES = {
-    "results": planners.SECTIONS | learning.SECTIONS,
+    "results": frontier.SECTIONS | opponents.SECTIONS | planners.SECTIONS | learning.SECTIONS,
     "speed": solvers.SECTIONS | throughput.SECTIONS | scale.SECTIONS | against_release.SECTIONS,
 }
 

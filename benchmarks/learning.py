@@ -78,35 +78,18 @@ def ablations(jobs: int) -> str:
     return table(["Training", *(f"Seed {seed}" for seed in SEEDS), "Mean"], rows)
 
 
-def train_interdictors(jobs: int) -> None:
-    recipe = {
-        "generator": "layered",
-        "seat": "interdictor",
-        "opponent": "algorithm1",
-        "hidden": 32,
-        "layers": 1,
-    }
-    recipe_sizes = {"steps": 60_000, "interval": 15_000, "validation_games": 40, "max_arcs": 64}
-    _train_all({f"interdictor-{seed}": recipe | recipe_sizes | {"seed": seed} for seed in SEEDS}, jobs)
-
-
-def other_seat(jobs: int) -> str:
-    train_interdictors(jobs)
-    learned = {f"learned, seed {seed}": RUNS / f"interdictor-{seed}" for seed in SEEDS}
-    interdictors = {"random": "random", "greedy": "greedy", **learned, "oracle": "oracle"}
-    evaders = ["greedy", "algorithm1", "pretrained", "rollout"]
-    evaluation = evaluated(ig.Setting("layered"), evaders, jobs, interdictors=interdictors, count=60)
+def preset(jobs: int) -> str:
+    """Each run has all the processes to itself, as a user's would."""
+    folders = {f"seed {seed}": RUNS / f"quick-{seed}" for seed in SEEDS}
+    game = {"generator": "layered", "preset": "quick", "jobs": jobs}
+    costs = [_measured_run((folder, game | {"seed": seed})) for seed, folder in enumerate(folders.values())]
+    evaluation = evaluated(ig.Setting("layered"), {**folders, "`rollout`": "rollout"}, jobs, count=500)
+    times = [f"{seconds:.0f} s" for seconds, _ in costs]
     rows = [
-        [
-            name,
-            *(
-                f"{s.mean_loss:,.0f}" + (f" ({saving(s)})" if s.evader != "greedy" else "")
-                for s in (evaluation.summary(e, name) for e in evaders)
-            ),
-        ]
-        for name in interdictors
+        [name, saving(evaluation.summary(name)), seconds]
+        for name, seconds in zip(evaluation.evaders, [*times, ""], strict=True)
     ]
-    return table(["Interdictor", *(f"`{evader}`" for evader in evaders)], rows)
+    return table(["Evader", "Saving", "Training time"], rows)
 
 
-SECTIONS: dict[str, Section] = {"ppo": ppo, "ablations": ablations, "other-seat": other_seat}
+SECTIONS: dict[str, Section] = {"preset": preset, "ppo": ppo, "ablations": ablations}

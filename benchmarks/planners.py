@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import interdiction_gym as ig
-from benchmarks.measuring import FAMILIES, Section, in_fresh_process, road_network, table
+from benchmarks.measuring import FAMILIES, Section, road_network, table
 from interdiction_gym.evaluation.summaries import Summary, paired_saving
 from interdiction_gym.evaluation.tables import duration
 
@@ -19,10 +19,10 @@ def evaluated(instances: Any, evaders: Any, jobs: int, **options: Any) -> ig.Eva
     return evaluation
 
 
-def saving(summary: Summary) -> str:
+def saving(summary: Summary, digits: int = 1) -> str:
     """With half the width of its 95% interval."""
     assert summary.saving is not None and summary.saving_high is not None
-    return f"{summary.saving:.1f} ± {summary.saving_high - summary.saving:.1f}"
+    return f"{summary.saving:.{digits}f} ± {summary.saving_high - summary.saving:.{digits}f}"
 
 
 def on_families(evaders: Sequence[str], jobs: int, count: int, **options: Any) -> list[ig.Evaluation]:
@@ -31,62 +31,6 @@ def on_families(evaders: Sequence[str], jobs: int, count: int, **options: Any) -
 
 def mean_saving(evaluations: Sequence[ig.Evaluation], evader: str) -> float:
     return mean(evaluation.summary(evader).saving or 0 for evaluation in evaluations)
-
-
-def _family_table(evaluations: Sequence[ig.Evaluation]) -> str:
-    rows = []
-    for evader in evaluations[0].evaders:
-        summaries = [evaluation.summary(evader) for evaluation in evaluations]
-        worse, seconds = mean(s.worse or 0 for s in summaries), mean(s.seconds or 0 for s in summaries)
-        cells = f"**{mean_saving(evaluations, evader):.1f}**", f"{worse:.0f} %", duration(seconds)
-        rows.append([f"`{evader}`", *map(saving, summaries), *cells])
-    return table(["Evader", *FAMILIES, "Mean", "Worse than greedy", "Time a game"], rows)
-
-
-def beam_losses() -> list[float]:
-    return [
-        ig.play(ig.Setting(family).instance("test", 0, index), "beam").loss
-        for family in FAMILIES
-        for index in range(3)
-    ]
-
-
-def families(jobs: int) -> str:
-    evaders = (
-        "random",
-        "disjoint",
-        "algorithm1",
-        "rollout",
-        "beam:candidate_rule=cheapest",
-        "beam",
-        "pretrained",
-        "guided",
-    )
-    peak = in_fresh_process(beam_losses)[1]
-    return (
-        f"{_family_table(on_families(evaders, jobs, 100))}\n\nA process that plays `beam` peaks at {peak} MB."
-    )
-
-
-def larger_sample(jobs: int) -> str:
-    return _family_table(on_families(["algorithm1", "pretrained", "rollout"], jobs, 500))
-
-
-def equal_time(jobs: int) -> str:
-    beam, guided = "beam:time_limit=0.3", "guided:time_limit=0.3"
-    evaluations = on_families([beam, guided], jobs, 100)
-    losses = [
-        np.concatenate([np.array(each.losses[name], float) for each in evaluations])
-        for name in (guided, beam)
-    ]
-    gain, low, high = paired_saving(*losses)
-    verdict = f"Over all 300 games `guided` loses {gain:.2f} % less than `beam`"
-    verdict += f" (95% interval {low:.2f} to {high:.2f})."
-    return f"{_family_table(evaluations)}\n\n{verdict}"
-
-
-def long_search(jobs: int) -> str:
-    return _family_table(on_families(["beam", "beam:time_limit=10"], jobs, 8))
 
 
 def proofs(jobs: int) -> str:
@@ -126,7 +70,7 @@ def _suite_table(suite: str, jobs: int) -> str:
 def sioux_falls(jobs: int) -> str:
     network, evaders = (
         road_network("SiouxFalls"),
-        ["algorithm1", "pretrained", "rollout", "beam:candidate_rule=cheapest", "beam"],
+        ["algorithm1", "pretrained", "rollout", "beam"],
     )
     settings = {
         "10 to 20, budget 3": ig.Setting(network=network, source=10, target=20, budget=3),
@@ -140,6 +84,16 @@ def sioux_falls(jobs: int) -> str:
     return table(["Evader", *settings], rows)
 
 
+def cities(jobs: int) -> str:
+    evaders, rows = ["algorithm1", "pretrained", "rollout"], []
+    for name, count in (("ChicagoSketch", 12), ("Philadelphia", 4)):
+        setting = ig.Setting(network=road_network(name), budget=3, horizon=30, protect_ends=3)
+        evaluation = evaluated(setting, evaders, jobs, count=count)
+        summaries = map(evaluation.summary, evaders)
+        rows.append([name, count, *(f"{saving(each, 2)}, {duration(each.seconds)}" for each in summaries)])
+    return table(["Network", "Routes", *(f"`{evader}`" for evader in evaders)], rows)
+
+
 def tie_rules(jobs: int) -> str:
     evaders, rows = ["algorithm1", "pretrained", "rollout"], []
     for rule in ("cheapest", "scrambled", "semi-oracle"):
@@ -149,14 +103,11 @@ def tie_rules(jobs: int) -> str:
 
 
 SECTIONS: dict[str, Section] = {
-    "families": families,
-    "larger-sample": larger_sample,
-    "equal-time": equal_time,
-    "long-search": long_search,
     "proofs": proofs,
     "small-v1": small_suite,
-    "standard-v1": lambda jobs: _suite_table("standard-v1", jobs),
+    "standard-v2": lambda jobs: _suite_table("standard-v2", jobs),
     "transfer-v1": lambda jobs: _suite_table("transfer-v1", jobs),
+    "cities": cities,
     "sioux-falls": sioux_falls,
     "tie-rules": tie_rules,
 }

@@ -20,7 +20,7 @@ class Lineup:
     """
 
     def __init__(self, registry: Registry, players: Any, begun: Mapping[str, Any]) -> None:
-        """``begun`` is what a journal that is being resumed says of its players, whose versions then stand."""
+        """``begun`` is what a resumed journal says of its players, whose versions then stand."""
         self._registry, self._begun = registry, begun
         self._described: dict[str, dict[str, str]] = {}
         self.specs: dict[str, Spec] = {}
