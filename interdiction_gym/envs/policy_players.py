@@ -28,15 +28,18 @@ def as_interdictor(policy: Any, env: Any) -> "PolicyInterdictor":
     return PolicyInterdictor(policy, env, INTERDICTOR)
 
 
-class _PolicyPlayer:
+class PolicyPlayer:
     def __init__(self, policy: Any, env: Any, seat: str) -> None:
         self._policy, self.__name__ = WrappedPolicy(policy, env, seat), spec_name(policy)
         self._seating = self._policy.seating
-        self._digest = self._policy.digest()  # by which a resumed evaluation notices another model
         self._last: Turn | Position | None = None
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.__name__})"
+
+    def digest(self) -> str:
+        """By which a resumed evaluation notices another model."""
+        return self._policy.digest()
 
     def _meet(self, view: Turn | Position) -> int:
         """Returns the first round that is new to the policy, which restarts unless this game goes on."""
@@ -48,7 +51,7 @@ class _PolicyPlayer:
         return 0
 
 
-class PolicyEvader(_PolicyPlayer):
+class PolicyEvader(PolicyPlayer):
     _observer: Observer | None = None
 
     def __call__(self, turn: Turn) -> Arcs:
@@ -78,7 +81,7 @@ def _earlier(turn: Turn, index: int) -> Turn:
     )
 
 
-class PolicyInterdictor(_PolicyPlayer):
+class PolicyInterdictor(PolicyPlayer):
     def __call__(self, position: Position) -> Arcs:
         self._meet(position)
         blocking = Blocking(position, self._seating.rows, bool(self._seating.interface.block_terms))

@@ -6,6 +6,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from interdiction_gym.envs.policy_players import PolicyPlayer
 from interdiction_gym.errors import InputError
 from interdiction_gym.game.players import Spec, player_digest, run_folder, spec_name
 from interdiction_gym.registry import Registry
@@ -63,8 +64,10 @@ class Lineup:
         return described
 
     def digests(self) -> dict[str, str]:
-        registry = self._registry
-        return {f"{registry.kind} {name}": player_digest(registry, spec) for name, spec in self.specs.items()}
+        return {f"{self._registry.kind} {name}": self._digest(spec) for name, spec in self.specs.items()}
+
+    def _digest(self, spec: Spec) -> str:
+        return spec.digest() if isinstance(spec, PolicyPlayer) else player_digest(self._registry, spec)
 
 
 def _matching_folders(spec: Any) -> list[str] | None:
