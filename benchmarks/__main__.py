@@ -4,12 +4,22 @@ import argparse
 import re
 from pathlib import Path
 
-from benchmarks import against_release, learning, planners, scale, solvers, throughput
+from benchmarks import (
+    against_release,
+    delay_savings,
+    hard_solves,
+    learning,
+    planners,
+    scale,
+    solvers,
+    throughput,
+)
 from interdiction_gym.files import write_file
 
 PAGES = {
     "results": planners.SECTIONS | learning.SECTIONS,
     "speed": solvers.SECTIONS | throughput.SECTIONS | scale.SECTIONS | against_release.SECTIONS,
+    "solvers": hard_solves.SECTIONS | {"city-games": against_release.city_games} | delay_savings.SECTIONS,
 }
 
 

@@ -9,23 +9,33 @@ from collections.abc import Mapping
 from pathlib import Path
 from statistics import median
 
-from benchmarks.measuring import FAMILIES, ROOT, Section, table
+from benchmarks.measuring import FAMILIES, ROOT, Section, road_network, table
 
 RELEASE = "07599da"
 
-# Defines ``work`` by the code that it is sent, and then prints the processor time of a call for each line.
+# Defines ``work`` by the code that it is sent. For each line it prints the processor time of a call, and a
+# checksum of what that returns. The first call, which loads the solvers, goes to ``warm_up`` if there is one.
 _TIMER = """
-import sys, time
+import sys, time, zlib
 exec(sys.argv[1])
-for _ in sys.stdin:
+for turn, _ in enumerate(sys.stdin):
     began = time.process_time()
-    work()
-    print(time.process_time() - began, flush=True)
+    result = (work if turn else globals().get("warm_up", work))()
+    print(time.process_time() - began, zlib.crc32(repr(result).encode()), flush=True)
+"""
+_CITY = """
+import interdiction_gym as ig
+def drawn(horizon, count):
+    setting = ig.Setting(network={file!r}, budget={budget}, protect_ends={hops}, horizon=horizon)
+    return [setting.instance("test", 0, index) for index in range(count)]
+short, long = drawn(8, 1), drawn(30, {count})
+warm_up = lambda: [ig.play(short[0], evader).loss for evader in ("random", "algorithm1", {evader!r})]
+work = lambda: [[(r.blocked, r.path, r.cost) for r in ig.play(each, {evader!r}).rounds] for each in long]
 """
 _BEAM = f"""
 import interdiction_gym as ig
 instances = [ig.Setting(family).instance("test", 0, index) for family in {FAMILIES} for index in range(2)]
-work = lambda: [ig.play(instance, "beam") for instance in instances]
+work = lambda: [ig.play(instance, "beam").loss for instance in instances]
 """
 _STEPS = """
 import gymnasium, interdiction_gym
@@ -58,13 +68,16 @@ def seconds_then_and_now(code: str, turns: int = 9) -> list[tuple[float, float]]
         for folder in (_release_folder(), ROOT)
     ]  # fmt: skip
 
-    def once(timer: subprocess.Popen[str]) -> float:
+    def once(timer: subprocess.Popen[str]) -> list[str]:
         assert timer.stdin and timer.stdout
         print(file=timer.stdin, flush=True)
-        return float(timer.stdout.readline())
+        return timer.stdout.readline().split()
 
     with timers[0] as then, timers[1] as now:
-        return [(once(then), once(now)) for _ in range(turns + 1)][1:]
+        pairs = [(once(then), once(now)) for _ in range(turns + 1)][1:]
+    if any(old_result != new_result for (_, old_result), (_, new_result) in pairs):
+        raise RuntimeError(f"The release gives another result for this work: {code}")
+    return [(float(old), float(new)) for (old, _), (new, _) in pairs]
 
 
 def comparison(works: Mapping[str, str], turns: int = 9) -> str:
@@ -82,6 +95,19 @@ def small_games(_: int) -> str:
         code = _STEPS.format(arguments={"action_mode": mode, "look_ahead": look_ahead}, families=FAMILIES)
         works[f"One environment, `{mode}`{', look-ahead' * look_ahead}, 75 games"] = code
     return comparison(works)
+
+
+def city_games(_: int) -> str:
+    works = {}
+    for evader, name, budget, hops, count in (
+        ("algorithm1", "Philadelphia", 3, 3, 3),
+        ("rollout", "ChicagoSketch", 5, 2, 3),
+    ):
+        title = f"`{evader}`, {name}, budget {budget}, {hops} protected hops, {count} game{'s' * (count > 1)}"
+        works[title] = _CITY.format(
+            file=road_network(name), budget=budget, hops=hops, count=count, evader=evader
+        )
+    return comparison(works, turns=1)
 
 
 SECTIONS: dict[str, Section] = {"against-release": small_games}

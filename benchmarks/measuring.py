@@ -38,8 +38,13 @@ def in_fresh_process(function: Callable[..., Any], *arguments: Any) -> tuple[Any
 
 
 def road_network(name: str) -> str:
-    """A file of the Transportation Networks collection, which may not be copied into the project."""
-    path = Path(os.environ.get("NETWORKS", ROOT.parent / "shared" / "networks")) / f"{name}_net.tntp"
+    """A file of the Transportation Networks collection."""
+    return network_file(f"{name}_net.tntp")
+
+
+def network_file(name: str) -> str:
+    """A public file that may not be copied into the project."""
+    path = Path(os.environ.get("NETWORKS", ROOT.parent / "shared" / "networks")) / name
     if not path.is_file():
         raise SystemExit(f"{path} is missing. Set NETWORKS to a folder that holds it.")
     return str(path)

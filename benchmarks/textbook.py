@@ -14,6 +14,7 @@ from ortools.sat.python import cp_model
 from scipy import optimize, sparse
 
 from interdiction_gym import Instance
+from interdiction_gym.networks.network import Network
 
 Solver = Callable[[Instance, Sequence[int]], tuple[float, list[int]]]  # the value and the blocked arcs
 
@@ -26,6 +27,13 @@ def _known_graph(instance: Instance, known: Sequence[int]) -> tuple[list[tuple[i
     return arcs, len(number), sum(cost for _, _, cost in arcs) + 1
 
 
+def _new_solver(workers: int) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = workers
+    solver.parameters.catch_sigint_signal = False
+    return solver
+
+
 def by_cpsat(instance: Instance, known: Sequence[int], workers: int = 1) -> tuple[float, list[int]]:
     """With ``workers`` 0, CP-SAT takes its default of one for each core."""
     arcs, nodes, big = _known_graph(instance, known)
@@ -36,15 +44,32 @@ def by_cpsat(instance: Instance, known: Sequence[int], workers: int = 1) -> tupl
         model.add(distance[head] - distance[tail] <= cost + big * block)
     model.add(sum(blocks) == min(instance.budget, len(arcs)))
     model.maximize(distance[1])
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = workers
-    solver.parameters.catch_sigint_signal = False
+    solver = _new_solver(workers)
     if solver.solve(model) != cp_model.OPTIMAL:
         raise RuntimeError("CP-SAT did not solve the dual model.")
     value = solver.value(distance[1])
     return math.inf if value == big else value, [
         a for a, x in zip(known, blocks, strict=True) if solver.value(x)
     ]
+
+
+def delays_by_cpsat(network: Network, budget: int, seconds: float) -> tuple[float, float]:
+    """The model with each arc's delay for M, on one worker. Returns its best value and its bound."""
+    assert network.block_delay is not None
+    cost, delay = network.cost.astype(int), np.where(network.protected, 0, network.block_delay).astype(int)
+    source, target = network.find(network.source), network.find(network.target)
+    model, longest = cp_model.CpModel(), int((cost + delay).sum())
+    distance = [model.new_int_var(0, longest * (node != source), "") for node in range(len(network.nodes))]
+    blocks = [model.new_bool_var("") for _ in cost]
+    for tail, head, length, added, block in zip(network.tail, network.head, cost, delay, blocks, strict=True):
+        model.add(distance[head] - distance[tail] <= int(length) + int(added) * block)
+    model.add(sum(blocks) <= budget)
+    model.maximize(distance[target])
+    solver = _new_solver(1)
+    solver.parameters.max_time_in_seconds = seconds
+    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return 0, math.inf
+    return solver.objective_value, solver.best_objective_bound
 
 
 def by_highs(instance: Instance, known: Sequence[int]) -> tuple[float, list[int]]:

@@ -2,7 +2,8 @@
 
 A set reaches a floor if it holds an arc of every path shorter than the floor. The search branches on
 the arcs of one such short path, and fixes each arc as open after its branch. Its bound is a packing:
-short paths that share no arc that may still be blocked, so that each needs an arc of its own.
+short paths that share no arc that may still be blocked, so that each needs an arc of its own. A branch is
+passed over if its arc lies on no path met in an earlier one, since those paths then refute it too.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from interdiction_gym.solvers.chains import contracted
-from interdiction_gym.solvers.compiling import as_bool, as_int, inner_kernel, kernel
+from interdiction_gym.solvers.compiling import as_bool, as_int, kernel, nested_kernel
 from interdiction_gym.solvers.cuts import first_cut
 from interdiction_gym.solvers.dominance import fix_for_ties, fix_for_value
 from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, Labels, new_labels, search
@@ -26,12 +27,14 @@ class Tree(NamedTuple):
 
     closed: Flags  # [m] blocked, or on a packed path
     fixed: Flags  # [m] may not be blocked
+    met: Ints  # [m] the effort spent when the arc was last on a packed path
     pool: Ints  # the paths' arcs
     start: Ints  # path p is pool[start[p]:start[p + 1]]
     packed: Ints  # by path: 0 while it is being branched on
     paths: Ints  # by depth: how many paths were stored on arrival
     branch: Ints  # by depth: the path branched on
     cursor: Ints  # by depth: where in the pool the blocked arc is
+    began: Ints  # by depth: the effort spent when that arc was blocked
     floor: Ints  # [2] by layer
     trial: Ints  # [size]
     best: Ints  # [size] ranks, ascending
@@ -42,14 +45,14 @@ def _new_tree(problem: Problem) -> Tree:
     arcs, nodes, size = len(problem.protected), len(problem.whole.from_source), problem.size
     # The packed paths are disjoint, and one more path is held for each level.
     pool = np.empty(arcs + (size + 1) * nodes, np.int64)
-    rows = np.zeros((8, 2 * size + 4), np.int64)
+    rows = np.zeros((9, 2 * size + 4), np.int64)
     return Tree(
-        np.zeros(arcs, np.bool_), np.zeros(arcs, np.bool_), pool, rows[0], rows[1], rows[2], rows[3], rows[4],
-        rows[5][:2], rows[6][:size], rows[7][:size],
+        np.zeros(arcs, np.bool_), np.zeros(arcs, np.bool_), np.zeros(arcs, np.int64), pool, rows[0], rows[1],
+        rows[2], rows[3], rows[4], rows[5], rows[6][:2], rows[7][:size], rows[8][:size],
     )  # fmt: skip
 
 
-@inner_kernel
+@nested_kernel
 def _insert(values: Ints, first: int, end: int, value: int) -> None:
     """Keep values[first:end + 1] ascending."""
     while end > first and values[end - 1] > value:
@@ -58,7 +61,7 @@ def _insert(values: Ints, first: int, end: int, value: int) -> None:
     values[end] = value
 
 
-@inner_kernel
+@nested_kernel
 def _pack(graph: Graph, floor: int, tree: Tree, labels: Labels, paths: int, room: int) -> tuple[int, int]:
     """Pack short paths until none is left or ``room`` is negative. Returns the new ``paths`` and ``room``."""
     while room >= 0 and search(graph, tree.closed, graph.source, floor, labels) < INFINITE:
@@ -68,7 +71,7 @@ def _pack(graph: Graph, floor: int, tree: Tree, labels: Labels, paths: int, room
             arc = labels.next_arc[node]
             node = graph.head[arc]
             if not tree.fixed[arc]:
-                tree.closed[arc] = True
+                tree.closed[arc], tree.met[arc] = True, labels.effort[0]
                 _insert(tree.pool, first, end, arc)
                 end += 1
         tree.packed[paths], tree.start[paths + 1] = 1, end
@@ -77,14 +80,14 @@ def _pack(graph: Graph, floor: int, tree: Tree, labels: Labels, paths: int, room
     return paths, room
 
 
-@inner_kernel
+@nested_kernel
 def _set_packed(tree: Tree, path: int, packed: bool) -> None:
     tree.packed[path] = packed
     for slot in range(tree.start[path], tree.start[path + 1]):
         tree.closed[tree.pool[slot]], tree.fixed[tree.pool[slot]] = packed, False
 
 
-@inner_kernel
+@nested_kernel
 def _first_completion(problem: Problem, tree: Tree, depth: int, paths: int) -> None:
     """Into ``trial``: the blocked arcs, each packed path's first arc, and the first other arcs as padding.
 
@@ -108,7 +111,7 @@ def _first_completion(problem: Problem, tree: Tree, depth: int, paths: int) -> N
         arc += 1
 
 
-@inner_kernel
+@nested_kernel
 def _trial_is_earlier(tree: Tree) -> bool:
     for slot in range(len(tree.best)):
         if tree.trial[slot] != tree.best[slot]:
@@ -116,13 +119,13 @@ def _trial_is_earlier(tree: Tree) -> bool:
     return False
 
 
-@inner_kernel
+@nested_kernel
 def _keep_trial(tree: Tree) -> None:
     for slot in range(len(tree.best)):
         tree.best[slot] = tree.trial[slot]
 
 
-@inner_kernel
+@nested_kernel
 def _visit(problem: Problem, tree: Tree, labels: Labels, stage: int, depth: int) -> int:
     """Extend the inherited packing and record any answer. Returns the path to branch on, or -1 to prune."""
     paths, room = tree.paths[depth], problem.size - depth
@@ -151,7 +154,7 @@ def _visit(problem: Problem, tree: Tree, labels: Labels, stage: int, depth: int)
             return -1
 
 
-@inner_kernel
+@nested_kernel
 def _fewest_arcs(tree: Tree, paths: int) -> int:
     best, fewest = -1, _HOPELESS
     for path in range(paths):
@@ -160,7 +163,18 @@ def _fewest_arcs(tree: Tree, paths: int) -> int:
     return best
 
 
-@inner_kernel
+@nested_kernel
+def _next_branch(tree: Tree, depth: int) -> None:
+    """Fix the blocked arc as open, with each later one that its branch never met, and move to the next."""
+    end, arc = tree.start[tree.branch[depth] + 1], tree.pool[tree.cursor[depth]]
+    tree.closed[arc], tree.fixed[arc] = False, True
+    for later in tree.pool[tree.cursor[depth] + 1 : end]:
+        tree.fixed[later] |= tree.met[later] <= tree.began[depth]
+    while tree.cursor[depth] < end and tree.fixed[tree.pool[tree.cursor[depth]]]:
+        tree.cursor[depth] += 1
+
+
+@nested_kernel
 def _explore(problem: Problem, tree: Tree, labels: Labels, stage: int, allowance: Ints) -> bool:
     """Depth-first search, to raise the floor of layer ``stage`` or to settle ties. False if stopped."""
     depth, arriving = as_int(0), True
@@ -173,13 +187,12 @@ def _explore(problem: Problem, tree: Tree, labels: Labels, stage: int, allowance
                 _set_packed(tree, path, as_bool(False))
                 tree.cursor[depth] = tree.start[path]
         else:
-            path, arc = tree.branch[depth], tree.pool[tree.cursor[depth]]
-            tree.closed[arc], tree.fixed[arc] = False, True
-            tree.cursor[depth] += 1
+            path = tree.branch[depth]
+            _next_branch(tree, depth)
         unbeatable = stage != _TIES and tree.floor[stage] > INFINITE
         arriving = path >= 0 and tree.cursor[depth] < tree.start[path + 1] and not unbeatable
         if arriving:
-            tree.closed[tree.pool[tree.cursor[depth]]] = True
+            tree.closed[tree.pool[tree.cursor[depth]]], tree.began[depth] = True, labels.effort[0]
             depth += 1
             continue
         if path >= 0:

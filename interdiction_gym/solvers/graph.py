@@ -50,7 +50,7 @@ def new_labels(graph: Graph) -> Labels:
 
 
 @inlined_kernel
-def _push(keys: Ints, tags: Ints, size: int, key: int, tag: int) -> None:
+def push(keys: Ints, tags: Ints, size: int, key: int, tag: int) -> None:
     slot = as_index(size)
     while slot > 0:
         parent = as_index((slot - 1) >> 1)
@@ -62,7 +62,7 @@ def _push(keys: Ints, tags: Ints, size: int, key: int, tag: int) -> None:
 
 
 @inlined_kernel
-def _drop_least(keys: Ints, tags: Ints, size: int) -> None:
+def drop_least(keys: Ints, tags: Ints, size: int) -> None:
     """``size`` is the size afterwards."""
     key, tag = keys[size], tags[size]
     slot, child = as_index(0), as_index(1)
@@ -100,7 +100,7 @@ def search(graph: Graph, closed: Flags, start: int, limit: int, labels: Labels) 
     while size > 0:
         key, node, steps = keys[0], tags[0] & ((1 << _NODE_BITS) - 1), tags[0] >> _NODE_BITS
         size -= 1
-        _drop_least(keys, tags, size)
+        drop_least(keys, tags, size)
         if key != distance[node] + bound[node] or steps != hops[node]:
             continue
         if node == start:
@@ -119,7 +119,7 @@ def search(graph: Graph, closed: Flags, start: int, limit: int, labels: Labels) 
                 continue
             if length < distance[tail] or steps + 1 < hops[tail]:
                 distance[tail], hops[tail], labels.next_arc[tail] = length, steps + 1, arc
-                _push(keys, tags, size, length + bound[tail], ((steps + 1) << _NODE_BITS) | tail)
+                push(keys, tags, size, length + bound[tail], ((steps + 1) << _NODE_BITS) | tail)
                 size += 1
                 if tail == start:
                     ceiling = length + bound[tail] + 1

@@ -9,20 +9,30 @@ from typing import NamedTuple
 import numpy as np
 
 from interdiction_gym.solvers import rounding, simplex
+from interdiction_gym.solvers.basis import (
+    TOLERANCE,
+    USED,
+    WORK,
+    Basis,
+    adopt,
+    fit,
+    new_basis,
+    use,
+)
 from interdiction_gym.solvers.chains import rings
-from interdiction_gym.solvers.compiling import as_int, kernel, nested_kernel
+from interdiction_gym.solvers.compiling import as_bool, as_int, kernel, nested_kernel
 from interdiction_gym.solvers.graph import INFINITE, Flags, Ints, Labels, new_labels
+from interdiction_gym.solvers.least_blocked import new_tails
 from interdiction_gym.solvers.problem import Problem
 from interdiction_gym.solvers.rounding import Trial
 from interdiction_gym.solvers.rows import (
     BLOCKED,
     FREE,
-    MOST_ROWS,
     OPEN,
     PRICE_UNIT,
     Rows,
     least_spending,
-    new_rows,
+    lower_floor,
     retire,
 )
 from interdiction_gym.solvers.separation import (
@@ -32,7 +42,6 @@ from interdiction_gym.solvers.separation import (
     add_path_row,
     lengths_through,
 )
-from interdiction_gym.solvers.simplex import TOLERANCE, USED, WORK, Basis
 from interdiction_gym.solvers.terms import OBSERVED, TRUE, Terms, by_rank, fill, length_left, length_step
 
 _TIES = 2  # the stage after each layer's floor has been raised as far as it goes
@@ -90,7 +99,7 @@ def _is_stopped(tree: Tree, basis: Basis, labels: Labels) -> bool:
 def _may_suffice(tree: Tree, layers: Layers, rows: Rows, basis: Basis, labels: Labels, depth: int) -> bool:
     """False if the budget provably cannot reach the floors. Leaves open the arcs that cannot help."""
     terms, status, growing = tree.terms, tree.decided.status, True
-    simplex.fit(rows, basis, status)
+    fit(rows, basis, status)
     while growing and simplex.optimise(rows, basis, status, terms.budget) == simplex.SOLVED:
         if _is_stopped(tree, basis, labels):
             break
@@ -182,7 +191,7 @@ def _explore(
                 tree.mark[depth - 1],
                 tree.room[depth - 1] - tree.terms.price[arc],
             )
-            simplex.use(basis, arc)
+            use(basis, arc)
             _decide(tree, depth, arc, as_int(BLOCKED))
             continue
         retire(rows, depth)
@@ -216,7 +225,7 @@ def _settle_ties(tree: Tree, layers: Layers, rows: Rows, basis: Basis, trial: Tr
         if ending == _EXHAUSTED:
             for arc in range(first, end):
                 status[arc] = OPEN
-            simplex.use(basis, end)
+            use(basis, end)
             status[end], tree.decided.level[end], first = BLOCKED, 0, end + 1
             tree.room[0] -= tree.terms.price[end]
 
@@ -229,8 +238,11 @@ def _new_tree(problem: Problem, terms: Terms, allowance: Ints) -> Tree:
     for arc in range(len(price)):
         by_arc[0, arc] = FREE if price[arc] <= terms.budget else OPEN
     by_depth[1, 0] = terms.budget
+    decided = Decisions(
+        by_arc[0], by_arc[1], flags[0], by_arc[2], np.zeros(len(price)), new_tails(problem.whole)
+    )
     return Tree(
-        Terms(delay, price, terms.budget), Decisions(by_arc[0], by_arc[1], flags[0], by_arc[2]),
+        Terms(delay, price, terms.budget), decided,
         rings(problem.whole), by_arc[3], by_depth[0], by_depth[1], by_arc[4], pairs[0], pairs[1], pairs[2],
         pairs[3], flags[1], allowance,
     )  # fmt: skip
@@ -246,23 +258,29 @@ def _ranks(chosen: Flags) -> Ints:
 
 @kernel
 def solve(
-    problem: Problem, terms: Terms, start: Ints, floor: int, ceiling: int, settle: bool, allowance: Ints
+    problem: Problem,
+    terms: Terms,
+    start: Ints,
+    floor: int,
+    ceiling: int,
+    settle: bool,
+    rows: Rows,
+    allowance: Ints,
 ) -> tuple[Ints, int, int, bool]:
     """The ranks of a full set no worse than ``start``, its value, a ceiling, and whether it is the answer.
 
     ``ceiling`` is a value that no set is known to exceed. Only sets worth ``floor`` or more are looked for,
     so a high floor lowers the ceiling quickly. With ``settle``, a proved value is followed by the tie rule.
-    It stops after the effort of scanning ``allowance[0]`` arcs, which another thread may lower meanwhile.
+    ``rows`` may be those of an earlier call on this problem. It stops after the effort of scanning
+    ``allowance[0]`` arcs, which another thread may lower meanwhile.
     """
     tree, labels = _new_tree(problem, terms, allowance), new_labels(problem.whole)
     delay, arcs, closed = tree.terms.delay, len(tree.best), tree.decided.closed
-    known = Layer(problem.known, delay[OBSERVED], lengths_through(problem.known))
-    layers = (
-        known,
-        Layer(problem.whole, delay[TRUE], lengths_through(problem.whole)) if problem.layers == 2 else known,
-    )
-    most = min(MOST_ROWS // 2, len(problem.arcs) + 1)
-    rows, basis = new_rows(min(MOST_ROWS, 2 * most + 16), arcs + 2), simplex.new_basis(tree.terms.price, most)
+    known = whole = Layer(problem.known, delay[OBSERVED], lengths_through(problem.known), as_bool(True))
+    if problem.layers == 2:
+        whole = Layer(problem.whole, delay[TRUE], lengths_through(problem.whole), as_bool(False))
+    layers, basis = (known, whole), new_basis(tree.terms.price, len(rows.level) // 2)
+    adopt(rows, basis)
     trial = Trial(np.zeros(2, np.int64), np.empty(terms.budget + 1, np.int64), np.zeros(arcs, np.bool_))
     for rank in start:
         tree.best[rank] = True
@@ -274,15 +292,16 @@ def solve(
             length_left(graph, delay[stage], _ranks(tree.best), closed, labels),
         )
         tree.floor[stage] = max(tree.value[stage] + step, 0 if stage else (floor + step - 1) // step * step)
+        lower_floor(rows, tree.floor[OBSERVED])
         if tree.value[stage] < (INFINITE if stage else ceiling):
             finished = _explore(tree, layers, rows, basis, trial, labels, stage) != _STOPPED
             if finished and stage == OBSERVED:
                 ceiling = min(ceiling, max(tree.value[stage], tree.floor[stage] - step))
         finished = finished and settle and tree.value[OBSERVED] >= ceiling
         tree.floor[stage] = tree.value[stage]
-        retire(rows, as_int(0))  # they were made for a higher floor
         if not finished:
             break
+        lower_floor(rows, tree.floor[OBSERVED])
     finished = finished and _settle_ties(tree, layers, rows, basis, trial, labels)
     fill(tree.terms, tree.best)
     ranks = _ranks(tree.best)

@@ -5,24 +5,35 @@ Nothing here reads the clock except to stop, so a solve that ends by itself alwa
 
 import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from interdiction_gym.solvers.ceilings import first_ceiling
+from interdiction_gym.solvers.dual_model import dual_model
 from interdiction_gym.solvers.graph import INFINITE
+from interdiction_gym.solvers.highs import Proposal
 from interdiction_gym.solvers.interrupting import run_until
-from interdiction_gym.solvers.outcome import Outcome, linear_search, outcome_of
+from interdiction_gym.solvers.neighbourhoods import Neighbourhoods
+from interdiction_gym.solvers.outcome import Outcome, linear_search, outcome_of, rows_for
+from interdiction_gym.solvers.paths import shortest_path
 from interdiction_gym.solvers.problem import SolverInput, build_problem
-from interdiction_gym.solvers.terms import Terms
+from interdiction_gym.solvers.rows import Rows
+from interdiction_gym.solvers.terms import OBSERVED, Terms, by_rank, fill, under_block
 
 Watcher = Callable[[Outcome], None]
 
-FIRST_EFFORT = 10**7  # arcs scanned in one turn of the search
-_GROWTH = 3
-_PROBES = 4  # in a round
-# ``auto`` gives the other solvers a turn in the rounds whose effort is at least this.
-HIGHS_EFFORT, CPSAT_EFFORT = 2 * 10**8, 2 * 10**9
+FIRST_EFFORT = 4 * 10**8  # arcs scanned in one turn of the search
+_GROWTH = 4
+_GLANCE = 40  # the first try at a whole proof has this much less effort
+# A proof that no set is better by one part in so many is easier than the whole proof, and leaves it rows.
+_GAPS = (10, 30, 100, 300)
+_IDLE_EXCHANGES, _MOST_EXCHANGES = 20, 200
+
+# ``auto`` gives each other solver a turn after the rounds whose effort is at least this.
+HIGHS_EFFORT, CPSAT_EFFORT = FIRST_EFFORT, _GROWTH * FIRST_EFFORT
+_GUEST_SHARE = 4  # the search has so many times the effort of another solver
+_MOST_HIGHS_ARCS, _HIGHS_NODE_EFFORT = 20_000, 10**4  # for each arc; beyond this size its root is too slow
 
 
 class LongSolve:
@@ -38,22 +49,30 @@ class LongSolve:
         self.given, self.terms, self.known = given, terms, known
         self.deadline, self.any_optimal, self.watch = deadline, any_optimal, watch
         self.problem = build_problem(given, known)
+        self._ranked = Terms(*by_rank(self.problem, terms), terms.budget)
         self.best = Outcome(False, (), -1, INFINITE)
 
     def run(self, solver: str, found: Outcome) -> Outcome:
         """Improve on what has been found, until the answer or the ``time.monotonic`` deadline."""
         if solver == "cpsat":
-            self.by_cpsat(None)
+            self.by_cpsat(found.blocked, None)
             return self.best
         self.note(found._replace(ceiling=min(found.ceiling, first_ceiling(self.problem, self.terms))))
-        effort = FIRST_EFFORT
+        effort, rows = FIRST_EFFORT, rows_for(self.given, self.known)
+        self.by_neighbourhoods()
+        self.by_search(0, rows, effort // _GLANCE)
         while not self.over:
-            self.by_search(0, effort)
-            self.narrow(effort)
+            self.close_the_gap(rows, effort)
+            if solver == "auto" and effort >= HIGHS_EFFORT and self.value_is_open:
+                self.by_highs(effort // _GUEST_SHARE)
             if solver == "auto" and effort >= CPSAT_EFFORT and not self.over:
-                self.by_cpsat(effort)
+                self.by_cpsat(self.best.blocked, effort // _GUEST_SHARE)
             effort *= _GROWTH
         return self.best
+
+    @property
+    def value_is_open(self) -> bool:
+        return not (self.best.optimal or self.over)
 
     @property
     def over(self) -> bool:
@@ -67,20 +86,47 @@ class LongSolve:
         if self.watch is not None and self.best != before:
             self.watch(self.best)
 
-    def narrow(self, effort: int) -> None:
-        """Bisect for the least floor that this effort rules out. The failed tries find the best sets."""
-        shortest, low = int(self.problem.known.from_source[self.problem.known.target]), self.best.value
-        for _ in range(_PROBES):
-            if self.over or self.best.optimal or low >= self.best.ceiling:
-                return
-            # Far above the best value the linear bound is slow, and says little.
-            floor = low + 1 + min((self.best.ceiling - low) // 2, max(low - shortest, low // 16))
-            self.by_search(floor, effort)
-            low = max(self.best.value, low if self.best.ceiling < floor else floor)
+    def offer(self, blocked: Sequence[int]) -> bool:
+        """Value a legal set exactly, and keep it if it is better."""
+        arcs, chosen = self.problem.arcs, np.zeros(len(self._ranked.price), bool)
+        chosen[: len(arcs)] = np.isin(arcs, blocked)
+        fill(self._ranked, chosen)
+        ranks = np.flatnonzero(chosen)
+        value = shortest_path(*under_block(self.problem.known, self._ranked.delay[OBSERVED], ranks))[0]
+        if better := value > self.best.value:
+            self.note(Outcome(False, tuple(sorted(arcs[ranks].tolist())), value, INFINITE))
+        return better
 
-    def by_search(self, floor: int, effort: int) -> None:
+    def by_neighbourhoods(self) -> None:
+        if not self.value_is_open:
+            return
+        nearby = Neighbourhoods(self.given, self.terms, self.problem, self.best.value)
+        for band in nearby.bands():
+            if self.value_is_open:
+                self.offer(nearby.best_within(band))
+        rng, idle = np.random.default_rng(0), 0
+        for _ in range(_MOST_EXCHANGES):
+            if len(self.best.blocked) <= 2 or idle == _IDLE_EXCHANGES or not self.value_is_open:
+                return
+            dropped = rng.choice(self.best.blocked, 2, replace=False).tolist()
+            idle = 0 if self.offer(nearby.best_exchange(self.best.blocked, dropped)) else idle + 1
+
+    def close_the_gap(self, rows: Rows, effort: int) -> None:
+        """Rule out ever lower floors, until one takes too much effort. The last step is the whole proof."""
+        for parts in _GAPS:
+            floor = self.best.value + self.best.value // parts
+            if self.best.value < floor <= self.best.ceiling and self.value_is_open:
+                self.by_search(floor, rows, effort)
+                if floor <= self.best.ceiling and not self.best.optimal:
+                    return
+        self.by_search(0, rows, effort)
+
+    def by_search(self, floor: int, rows: Rows, effort: int) -> None:
+        if self.over:
+            return
         best, allowance = self.best, np.array([min(effort, INFINITE)])
-        arguments = np.array(best.blocked, np.int64), floor, best.ceiling, not self.any_optimal, allowance
+        start, settle = np.array(best.blocked, np.int64), not self.any_optimal
+        arguments = start, floor, best.ceiling, settle, rows, allowance
         reports = []
         try:
             run_until(
@@ -92,11 +138,20 @@ class LongSolve:
             for report in reports:
                 self.note(outcome_of(report))
 
-    def by_cpsat(self, effort: int | None) -> None:
+    def by_highs(self, effort: int) -> None:
+        floor = 1 + min(self.best.ceiling, self.best.value + self.best.value // _GAPS[0])
+        ranks, model = dual_model(self.problem, self.terms, floor)
+        if len(ranks) <= _MOST_HIGHS_ARCS:
+            proposal = Proposal(model, max(1, effort // (len(ranks) * _HIGHS_NODE_EFFORT)))
+            arcs = self.problem.arcs[ranks[run_until(self.deadline, proposal.run, proposal.stop)]]
+            if self.terms.price[arcs].sum() <= self.terms.budget:
+                self.offer(arcs.tolist())
+
+    def by_cpsat(self, blocked: tuple[int, ...], effort: int | None) -> None:
         from interdiction_gym.solvers import cpsat
 
         arcs = self.problem.arcs
-        start = np.flatnonzero(np.isin(arcs, self.best.blocked)).tolist()
+        start = np.flatnonzero(np.isin(arcs, blocked)).tolist()
         ceiling = min(self.best.ceiling, first_ceiling(self.problem, self.terms))
         with contextlib.suppress(cpsat.StoppedError):
             for ranks, value, proved in cpsat.improvements(

@@ -7,7 +7,8 @@ import numpy as np
 from interdiction_gym.solvers import branching, linear, listing
 from interdiction_gym.solvers.compiling import kernel, with_fixed_types
 from interdiction_gym.solvers.graph import INFINITE, Ints
-from interdiction_gym.solvers.problem import SolverInput, pose, ranked
+from interdiction_gym.solvers.problem import SEMI_ORACLE, SolverInput, pose, ranked
+from interdiction_gym.solvers.rows import Rows, new_rows
 from interdiction_gym.solvers.sorting import reordered, stable_order
 from interdiction_gym.solvers.terms import Terms
 
@@ -62,6 +63,13 @@ def packing_search(given: SolverInput, known: bytes, start: Ints, allowance: Int
     return report(arcs, ranks, value, value if proved else INFINITE, finished)
 
 
+def rows_for(given: SolverInput, known: bytes) -> Rows:
+    """Empty rows for ``linear_search``."""
+    return new_rows(
+        len(given.observed) if given.tie_rule == SEMI_ORACLE else int.from_bytes(known).bit_count()
+    )
+
+
 @with_fixed_types
 @kernel
 def linear_search(
@@ -72,11 +80,12 @@ def linear_search(
     floor: int,
     ceiling: int,
     settle: bool,
+    rows: Rows,
     allowance: Ints,
 ) -> Ints:
     """``linear.solve``, with arcs by id."""
     arcs = ranked(given, known)
     ranks, value, ceiling, finished = linear.solve(
-        pose(given, arcs), terms, _ranks_of(arcs, start), floor, ceiling, settle, allowance
+        pose(given, arcs), terms, _ranks_of(arcs, start), floor, ceiling, settle, rows, allowance
     )
     return report(arcs, ranks, value, ceiling, finished)

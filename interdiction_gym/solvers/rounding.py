@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from interdiction_gym.solvers.basis import TOLERANCE, USED, Basis
 from interdiction_gym.solvers.compiling import nested_kernel
 from interdiction_gym.solvers.graph import INFINITE, Flags, Ints, Labels
 from interdiction_gym.solvers.rows import BLOCKED, FREE
 from interdiction_gym.solvers.separation import Decisions, Layer
-from interdiction_gym.solvers.simplex import TOLERANCE, USED, Basis
 from interdiction_gym.solvers.terms import Terms, length_left
 
 SIZE, ROOM = range(2)  # places in ``Trial.counts``

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.solvers.compiling import as_index, inlined_kernel, kernel, nested_kernel
-from interdiction_gym.solvers.graph import Flags, Ints
+from interdiction_gym.solvers.compiling import as_index, inlined_kernel, nested_kernel
+from interdiction_gym.solvers.graph import INFINITE, Flags, Ints
 
 Floats = NDArray[np.float64]
 
@@ -24,6 +24,8 @@ PRICE_UNIT = WHOLE * _WEIGHT_UNIT  # one unit of the budget, in ``least_spending
 MOST_ROWS = 2**10
 _MOST_WEIGHT = 2.0**12  # so the load on an arc stays below 2^58
 _LONG_ROW = 512
+_SPARE_ROWS = 48  # beyond three times the basis; reading idle rows costs more than finding them again
+NO_FLOOR = INFINITE + 1  # the least floor of a row that depends on more than the floor
 
 
 class Rows(NamedTuple):
@@ -37,19 +39,20 @@ class Rows(NamedTuple):
     above: Ints  # by entry: the same arc's entry in an earlier row, or -1
     lowest: Ints  # [m] an arc's entry in the last row that has it, or -1
     level: Ints  # by row: it holds until the search lifts its block of this depth
+    least_floor: Ints  # by row: it holds for this floor on the known arcs, and any higher one
     recent: Flags  # by row: whether it has been of use since rows were last dropped
     place: Ints  # by row: its position in the basis, or -1
     weight: Floats  # by row: the multiplier that the simplex method left
 
 
-@kernel
-def new_rows(most: int, arcs: int) -> Rows:
-    entries = 2 * arcs + most * min(arcs, _LONG_ROW)
-    block = np.zeros((4, most + 1), np.int64)
+def new_rows(arcs: int) -> Rows:
+    """Python makes them, so that one search can leave its rows to the next."""
+    most = min(MOST_ROWS, 2 * arcs + 18)
+    entries = 2 * arcs + 4 + most * min(arcs, _LONG_ROW)
+    numbers, (arc, row) = np.zeros((5, most + 1), np.int64), np.empty((2, entries), np.uint32)
     return Rows(
-        block[0][:1], block[1], np.empty(entries, np.uint32), np.empty(entries),
-        np.empty(entries, np.uint32), np.empty(entries, np.int64), np.full(arcs, -1, np.int64),
-        block[2][:most], np.zeros(most, np.bool_), block[3][:most], np.zeros(most),
+        numbers[0, :1], numbers[1], arc, np.empty(entries), row, np.empty(entries, np.int64),
+        np.full(arcs, -1), numbers[2, :most], numbers[3], np.zeros(most, bool), numbers[4], np.zeros(most),
     )  # fmt: skip
 
 
@@ -88,10 +91,18 @@ def retire(rows: Rows, level: int) -> None:
 
 
 @nested_kernel
+def lower_floor(rows: Rows, floor: int) -> None:
+    for row in range(rows.size[0]):
+        if rows.least_floor[row] > floor:
+            rows.level[row], rows.recent[row] = RETIRED, False
+
+
+@nested_kernel
 def make_room(rows: Rows, basis_rows: Ints, entries: int) -> bool:
     """For one more row, by dropping idle rows and then all outside the basis. False if that is too little."""
+    most = min(len(rows.level), 3 * len(basis_rows) + _SPARE_ROWS)
     for _ in range(3):
-        if rows.size[0] < len(rows.level) and rows.start[rows.size[0]] + entries <= len(rows.arc):
+        if rows.size[0] < most and rows.start[rows.size[0]] + entries <= len(rows.arc):
             return True
         kept = end = 0
         for entry in range(rows.start[rows.size[0]]):
@@ -103,11 +114,8 @@ def make_room(rows: Rows, basis_rows: Ints, entries: int) -> bool:
                 for entry in range(first, last):
                     rows.arc[end], rows.share[end] = rows.arc[entry], rows.share[entry]
                     end += 1
-                rows.level[kept], rows.place[kept], rows.recent[kept] = (
-                    rows.level[row],
-                    rows.place[row],
-                    False,
-                )
+                rows.level[kept], rows.least_floor[kept] = rows.level[row], rows.least_floor[row]
+                rows.place[kept], rows.recent[kept] = rows.place[row], False
                 if rows.place[kept] >= 0:
                     basis_rows[rows.place[kept]] = kept
                 kept += 1

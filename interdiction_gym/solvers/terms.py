@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interdiction_gym.solvers.compiling import as_int, inlined_kernel, inner_kernel, kernel
+from interdiction_gym.solvers.compiling import as_bool, as_int, inlined_kernel, inner_kernel, kernel
 from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, Labels, search
 from interdiction_gym.solvers.problem import Problem
 
@@ -60,10 +60,10 @@ def set_block(graph: Graph, closed: Flags, arc: int, delay: int, on: bool) -> No
 def length_left(graph: Graph, delay: Ints, blocked: Ints, closed: Flags, labels: Labels) -> int:
     """Of the shortest path under this block, which stays in ``labels``. The graph is left as it was."""
     for arc in blocked:
-        set_block(graph, closed, arc, delay[arc], True)
+        set_block(graph, closed, arc, delay[arc], as_bool(True))
     length = search(graph, closed, graph.source, as_int(INFINITE), labels)
     for arc in blocked:
-        set_block(graph, closed, arc, delay[arc], False)
+        set_block(graph, closed, arc, delay[arc], as_bool(False))
     return length
 
 

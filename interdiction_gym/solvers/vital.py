@@ -8,13 +8,12 @@ import numpy as np
 
 from interdiction_gym.solvers.graph import INFINITE
 from interdiction_gym.solvers.long_solve import LongSolve, Watcher
-from interdiction_gym.solvers.outcome import Outcome, linear_search, outcome_of, packing_search
+from interdiction_gym.solvers.outcome import Outcome, linear_search, outcome_of, packing_search, rows_for
 from interdiction_gym.solvers.problem import SolverInput
 from interdiction_gym.solvers.terms import Terms, plain_terms
 
 # Efforts count arcs scanned, so that they do not depend on the machine. 10^7 takes about 0.1 s.
 _INLINE = np.array([2 * 10**7])  # a longer search moves to a thread, where Ctrl-C can reach it
-_NOTHING_YET = Outcome(False, (), -1, INFINITE)
 
 
 def brief_search(
@@ -28,7 +27,9 @@ def brief_search(
     arcs = np.array(start, np.int64)
     if terms is None:
         return outcome_of(packing_search(given, known, arcs, _INLINE))
-    return outcome_of(linear_search(given, terms, known, arcs, 0, INFINITE, settle, _INLINE))
+    return outcome_of(
+        linear_search(given, terms, known, arcs, 0, INFINITE, settle, rows_for(given, known), _INLINE)
+    )
 
 
 def most_vital(
@@ -48,7 +49,10 @@ def most_vital(
     be good. ``watch`` hears of each better set or ceiling in a long solve.
     """
     deadline = math.inf if time_limit is None else time.monotonic() + time_limit
-    outcome = _NOTHING_YET if solver == "cpsat" else brief_search(given, known, terms, start, not any_optimal)
+    if solver == "cpsat":
+        outcome = Outcome(False, tuple(start), -1, INFINITE)
+    else:
+        outcome = brief_search(given, known, terms, start, not any_optimal)
     if outcome.finished or (any_optimal and outcome.optimal):
         return outcome
     terms = terms or plain_terms(len(given.observed), given.budget)

@@ -13,7 +13,7 @@ from interdiction_gym.game.rules import TIE_RULES, Rules, SolverOptions
 from interdiction_gym.networks.instance_file import instance_from_dict
 from interdiction_gym.solvers.ceilings import first_ceiling
 from interdiction_gym.solvers.graph import INFINITE
-from interdiction_gym.solvers.outcome import linear_search, outcome_of
+from interdiction_gym.solvers.outcome import linear_search, outcome_of, rows_for
 from interdiction_gym.solvers.problem import build_problem
 from interdiction_gym.solvers.terms import plain_terms
 
@@ -25,6 +25,7 @@ class Posed:
         self.game = game = Game(instance_from_dict(data), Rules(tie_rule))
         self.brute, self.known = BruteForce(data, tie_rule), game.bit_string(game.start.known)
         self.terms = game.terms or plain_terms(len(data["arcs"]), data["budget"])
+        self.rows = rows_for(game.solver_input, self.known)
         self.answer = self.brute.block(self.brute.start)
 
     def ticks(self, blocked):
@@ -35,7 +36,7 @@ class Posed:
         return min(sum(observed[arc] + delay[arc] * (arc in blocked) for arc in path) for path in paths)
 
     def search(self, floor=0, settle=True, effort=2**62):
-        arguments = np.empty(0, np.int64), floor, INFINITE, settle, np.array([effort])
+        arguments = np.empty(0, np.int64), floor, INFINITE, settle, self.rows, np.array([effort])
         return outcome_of(linear_search(self.game.solver_input, self.terms, self.known, *arguments))
 
 
@@ -70,6 +71,7 @@ def test_no_set_beats_a_ceiling_wherever_the_search_stops(data, share, effort):
     assert posed.brute.price(found.blocked) <= data["budget"]
     if effort == 2**62:
         assert found.ceiling < floor if best < floor else found.optimal
+    assert posed.search().blocked == posed.answer  # with the rows that were made for another floor
 
 
 @settings(max_examples=150)

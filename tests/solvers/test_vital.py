@@ -54,9 +54,11 @@ def test_auto_gives_the_same_sets_wherever_it_hands_over(monkeypatch, tie_rule, 
     expected = ig.play(instance, tie_rule=tie_rule, solver="search").rounds
     turns, by_cpsat = [], LongSolve.by_cpsat
     monkeypatch.setattr(vital, "_INLINE", np.array([0]))
-    for name in ("FIRST_EFFORT", "HIGHS_EFFORT", "CPSAT_EFFORT"):
+    for name in ("FIRST_EFFORT", "CPSAT_EFFORT"):
         monkeypatch.setattr(long_solve, name, effort)
-    monkeypatch.setattr(LongSolve, "by_cpsat", lambda self, n: turns.append(by_cpsat(self, 10**4 * n)))
+    monkeypatch.setattr(
+        LongSolve, "by_cpsat", lambda self, start, n: turns.append(by_cpsat(self, start, 10**5 * n))
+    )
     assert ig.play(instance, tie_rule=tie_rule, solver="auto").rounds == expected
     assert turns
 
