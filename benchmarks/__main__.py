@@ -4,12 +4,24 @@ import argparse
 import re
 from pathlib import Path
 
-from benchmarks import against_release, frontier, learning, opponents, planners, scale, solvers, throughput
+from benchmarks import (
+    against_release,
+    delay_savings,
+    frontier,
+    hard_solves,
+    learning,
+    opponents,
+    planners,
+    scale,
+    solvers,
+    throughput,
+)
 from interdiction_gym.files import write_file
 
 PAGES = {
     "results": frontier.SECTIONS | opponents.SECTIONS | planners.SECTIONS | learning.SECTIONS,
     "speed": solvers.SECTIONS | throughput.SECTIONS | scale.SECTIONS | against_release.SECTIONS,
+    "solvers": hard_solves.SECTIONS | {"city-games": against_release.city_games} | delay_savings.SECTIONS,
 }
 
 
