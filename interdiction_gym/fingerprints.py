@@ -7,6 +7,7 @@ import hashlib
 import inspect
 import sys
 import sysconfig
+from collections.abc import Callable
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
@@ -14,6 +15,8 @@ from typing import Any
 import numpy as np
 
 _PLAIN = (bool, int, float, complex, str, bytes, type(None))
+_Assignments = tuple[dict[str, str], set[str]]
+
 _DEPTH = 12
 _LIBRARIES = (*map(sysconfig.get_path, ("stdlib", "purelib", "platlib")), str(Path(__file__).parent))
 
@@ -33,13 +36,21 @@ class _Digester:
 
     def __init__(self, thorough: bool) -> None:
         self._thorough, self._open = thorough, list[int]()
+        self._assignments = functools.cache(_assignments)
+        self._definitions: dict[int, tuple[Any, str]] = {}  # each is held, so that its id stays its own
 
     def digest(self, value: Any, with_data: bool) -> str:
         if isinstance(value, _PLAIN):
             return repr(value)
         if id(value) in self._open or len(self._open) > _DEPTH:  # values may refer to themselves
             return ""
-        with_data &= not (inspect.isfunction(value) or inspect.isclass(value))
+        if inspect.isfunction(value) or inspect.isclass(value):
+            if id(value) not in self._definitions:
+                self._definitions[id(value)] = value, self._digest_parts(value, with_data=False)
+            return self._definitions[id(value)][1]
+        return self._digest_parts(value, with_data)
+
+    def _digest_parts(self, value: Any, with_data: bool) -> str:
         parts = self._parts(value, with_data)
         self._open.append(id(value))
         texts = [self.digest(part, with_data) for part in parts]
@@ -65,7 +76,7 @@ class _Digester:
             return [value.__name__]
         if inspect.isfunction(value):
             return _function_parts(value) + (
-                _globals_of(value) if self._thorough and not _is_library(value) else []
+                _globals_of(value, self._assignments) if self._thorough and not _is_library(value) else []
             )
         if inspect.isclass(value):
             members = {
@@ -112,7 +123,7 @@ def _function_parts(function: Any) -> list[Any]:
     return parts
 
 
-def _globals_of(function: Any) -> list[Any]:
+def _globals_of(function: Any, assignments: Callable[[str], _Assignments]) -> list[Any]:
     """Those that it names, in the user's other modules too, with the statements that first set them."""
     names, own = _names(function.__code__), function.__globals__
     modules = [
@@ -120,7 +131,7 @@ def _globals_of(function: Any) -> list[Any]:
     ]
     found = []
     for scope in (own, *map(vars, modules)):
-        statements, counters = _assignments(scope.get("__file__") or "")
+        statements, counters = assignments(scope.get("__file__") or "")
         found += [
             (scope[name] if name not in counters else None, statements.get(name))
             for name in names
@@ -129,7 +140,7 @@ def _globals_of(function: Any) -> list[Any]:
     return found
 
 
-def _assignments(file: str) -> tuple[dict[str, str], set[str]]:
+def _assignments(file: str) -> _Assignments:
     """A module's top-level assignments by name, and the names that its functions assign to."""
     try:
         tree = ast.parse(Path(file).read_bytes())

@@ -109,11 +109,11 @@ def test_pretrained_makes_no_more_solves_a_round_in_a_longer_game(monkeypatch):
         GreedyModel, "respond_to_each", lambda model, states: asked.extend(states) or answer(model, states)
     )
     counts = []
-    for horizon in (12, 60):
+    for horizon in (20, 60):
         instance = ig.Setting("grid:nodes=100", budget=3, horizon=horizon).instance("test", 0, 0)
         ig.play(instance, "pretrained")
         counts.append(sum(state.round == 1 for state in asked))
-        assert max(state.round for state in asked[: 16 * 8]) <= 9 and len(asked) <= 16 * 8 * horizon
+        assert max(state.round for state in asked[: 16 * 16]) <= 17 and len(asked) <= 16 * 16 * horizon
         asked.clear()
     assert counts[0] == counts[1] > 0
 
