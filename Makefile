@@ -57,4 +57,4 @@ results: install
 	$(BIN)/python -m benchmarks --write results
 
 benchmarks: install
-	$(BIN)/python -m benchmarks --write speed
+	$(BIN)/python -m benchmarks --write speed solvers

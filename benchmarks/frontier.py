@@ -19,7 +19,7 @@ from interdiction_gym.parallel.workers import Workers
 
 COUNT = 500  # test instances of each family
 # At each time, the number of candidates is the one that did best on validation instances.
-BEAMS = [f"beam:width={w}:candidates={c}" for w, c in ((2, 8), (4, 8), (6, 12), (10, 12), (28, 16))]
+BEAMS = [f"beam:width={w}:candidates={c}" for w, c in ((2, 8), (4, 8), (9, 8), (28, 16))]
 GUIDED = [f"guided:width={w}:candidates={c}" for w, c in ((2, 8), (6, 14), (30, 16))]
 OTHERS = ["algorithm1", "rollout", "pretrained-v1", "pretrained"]
 EVADERS = ["greedy", *OTHERS, *BEAMS, *GUIDED]
