@@ -1,12 +1,13 @@
 """Short training runs, each reported. They are kept in runs/benchmarks, and an interrupted one resumes."""
 
 import json
+import time
 from pathlib import Path
 from statistics import mean
 from typing import Any
 
 import interdiction_gym as ig
-from benchmarks.measuring import FAMILIES, ROOT, Section, in_fresh_process, road_network, table, timed
+from benchmarks.measuring import FAMILIES, ROOT, Section, in_fresh_process, road_network, table
 from benchmarks.planners import evaluated, mean_saving, on_families, saving
 from interdiction_gym.files import write_file
 from interdiction_gym.parallel.workers import Workers
@@ -28,7 +29,10 @@ ABLATIONS = {
 
 
 def train_and_time(folder: str, settings: dict[str, Any]) -> float:
-    return timed(ig.train, folder, resume=True, **settings)[1]
+    """In seconds of processor time, on one core."""
+    began = time.process_time()
+    ig.train(folder, resume=True, **settings)
+    return time.process_time() - began
 
 
 def _measured_run(task: tuple[Path, dict[str, Any]]) -> list[float]:
@@ -79,17 +83,16 @@ def ablations(jobs: int) -> str:
 
 
 def preset(jobs: int) -> str:
-    """Each run has all the processes to itself, as a user's would."""
     folders = {f"seed {seed}": RUNS / f"quick-{seed}" for seed in SEEDS}
-    game = {"generator": "layered", "preset": "quick", "jobs": jobs}
-    costs = [_measured_run((folder, game | {"seed": seed})) for seed, folder in enumerate(folders.values())]
+    runs = {f"quick-{seed}": {"generator": "layered", "preset": "quick", "seed": seed} for seed in SEEDS}
+    costs = _train_all(runs, jobs)
     evaluation = evaluated(ig.Setting("layered"), {**folders, "`rollout`": "rollout"}, jobs, count=500)
-    times = [f"{seconds:.0f} s" for seconds, _ in costs]
+    times = [f"{costs[run][0]:.0f} s" for run in runs]
     rows = [
         [name, saving(evaluation.summary(name)), seconds]
         for name, seconds in zip(evaluation.evaders, [*times, ""], strict=True)
     ]
-    return table(["Evader", "Saving", "Training time"], rows)
+    return table(["Evader", "Saving", "Training, on one core"], rows)
 
 
 SECTIONS: dict[str, Section] = {"preset": preset, "ppo": ppo, "ablations": ablations}

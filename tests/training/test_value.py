@@ -13,6 +13,7 @@ import pytest
 import torch
 from enumeration import BruteForce, small_games
 from hypothesis import given
+from safetensors.numpy import load_file
 
 import interdiction_gym as ig
 from interdiction_gym.agents.loading import SHIPPED, find_plain_policy
@@ -144,9 +145,8 @@ def test_a_run_is_the_same_after_a_resume_on_two_workers(tmp_path, method):
     with pytest.raises(KeyboardInterrupt):
         ig.train(tmp_path / "parts", progress=stop, **TINY, **METHODS[method])
     parts = ig.train(tmp_path / "parts", resume=True, jobs=2)
-    for name in ("policy.json", "checkpoint.safetensors"):
-        tails = [(run / name).read_bytes()[-1000:] for run in (whole, parts)]  # a header holds the seconds
-        assert tails[0] == tails[1]
+    assert (whole / "policy.json").read_bytes() == (parts / "policy.json").read_bytes()
+    np.testing.assert_equal(*(load_file(run / "checkpoint.safetensors") for run in (whole, parts)))
     players = ("greedy", whole) if method == "ranking" else (f"guided:policy={whole}", "gate")
     assert len(ig.play(ig.example("example2"), *players).rounds) == 4
 
