@@ -152,9 +152,8 @@ def test_a_run_is_the_same_after_a_resume_on_two_workers(tmp_path, method):
 
 
 def test_expert_iteration_improves_a_short_sighted_value(tmp_path):
-    run = ig.train(
-        tmp_path / "run", generator="uniform", budget=3, method="value", depth=1, steps=6000, interval=1500
-    )
+    game = {"generator": "uniform", "candidates": 8, "validation_games": 200}
+    run = ig.train(tmp_path / "run", method="value", depth=1, steps=10_000, interval=2_500, **game)
     scores = [entry["score"] for entry in json.loads((run / "run.json").read_text())["history"]]
     assert scores[-1] > scores[0] + 0.003
 
