@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from interdiction_gym.rendering import save_picture
     from interdiction_gym.training.train import train
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Episode",

@@ -10,6 +10,8 @@ FROZEN = {
     "small-v1": "01b421f341f98758",
     "standard-v1": "459a17611d24309e",
     "transfer-v1": "99299086ab45b01b",
+    "opponents-v1": "9def05a8273ac47f",
+    "standard-v2": "dc02a253209a0ae1",
 }
 
 
