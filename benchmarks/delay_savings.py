@@ -9,7 +9,7 @@ from benchmarks.planners import evaluated, saving
 
 _EVADERS = ("algorithm1", "disjoint", "rollout", "beam:width=4:candidates=8", "pretrained")
 _GAME: dict[str, Any] = {"budget": 3, "horizon": 10, "delay_factor": 1}
-_GAMES, _STEPS = 40, 6_000
+_GAMES, _STEPS = 24, 3_000
 _NETWORKS = {"Sioux Falls": "SiouxFalls", "Chicago Sketch": "ChicagoSketch"}
 
 
@@ -19,7 +19,7 @@ def savings(jobs: int) -> str:
     for name in _NETWORKS.values():
         game: dict[str, Any] = _GAME | {"network": road_network(name)}
         run = str(RUNS / f"delays-{name}")
-        ig.train(run, resume=True, steps=_STEPS, validation_games=20, **game)
+        ig.train(run, resume=True, steps=_STEPS, validation_games=10, **game)
         evaluation = evaluated(ig.Setting(**game), [*_EVADERS, run], jobs, count=_GAMES)
         columns.append([saving(evaluation.summary(evader)) for evader in (*_EVADERS, run)])
     names = [*(f"`{evader}`" for evader in _EVADERS), f"Trained there for {_STEPS:,} steps"]

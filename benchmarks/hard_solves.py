@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from statistics import geometric_mean
 from typing import Any
+from unittest import mock
 
 import interdiction_gym as ig
 from benchmarks import textbook
@@ -64,11 +65,24 @@ def _loaded_city() -> Network:
     return city
 
 
+def _within(seconds: float, *problem: Any, **options: Any) -> tuple[Any, float]:
+    """The time limit counts processor time here, so that other work on the machine does not shorten it."""
+    with mock.patch.object(time, "monotonic", time.process_time):
+        return processor_time(ig.most_vital_arcs, *problem, time_limit=seconds, **options)
+
+
 def solve_city(source: int, target: int, budget: int) -> list[Any]:
-    found, seconds = processor_time(
-        ig.most_vital_arcs, _loaded_city(), source, target, budget, protect_ends=4, time_limit=_CITY_LIMIT
-    )
-    return [f"{found.value:.2f}", f"{found.upper_bound:.2f}", f"{found.gap:.2%}", f"{seconds:.1f} s"]
+    city, near = _loaded_city(), []
+
+    def watch(found: Any) -> None:
+        if found.gap is not None and found.gap <= 0.01:
+            near.append(time.process_time() - began)
+
+    began = time.process_time()
+    found, seconds = _within(_CITY_LIMIT, city, source, target, budget, protect_ends=4, progress=watch)
+    near += [seconds] * found.optimal
+    times = f"{near[0]:.1f} s" if near else "never", f"{seconds:.1f} s"
+    return [f"{found.value:.2f}", f"{found.upper_bound:.2f}", f"{found.gap:.2%}", *times]
 
 
 def city_cases(_: int) -> str:
@@ -76,7 +90,9 @@ def city_cases(_: int) -> str:
     for source, target, budget in ((12566, 11587, 3), (9357, 10714, 10)):
         cells, peak = in_fresh_process(solve_city, source, target, budget)
         rows.append([f"{source} to {target}", budget, *cells, f"{peak} MB"])
-    return table(["Route", "Budget", "Value", "Upper bound", "Gap", "Processor time", "Peak memory"], rows)
+    return table(
+        ["Route", "Budget", "Value", "Upper bound", "Gap", "Within 1% after", "Time", "Peak memory"], rows
+    )
 
 
 def city_routes(_: int) -> str:
@@ -87,10 +103,8 @@ def city_routes(_: int) -> str:
         drawn = setting.instance("test", 0, index)
         rows.append([f"{drawn.source} to {drawn.target}"])
         for budget in budgets:
-            found, seconds = processor_time(
-                ig.most_vital_arcs, drawn.network, drawn.source, drawn.target, budget,
-                time_limit=_ROUTE_LIMIT, any_optimal=True,
-            )  # fmt: skip
+            problem = drawn.network, drawn.source, drawn.target, budget
+            found, seconds = _within(_ROUTE_LIMIT, *problem, any_optimal=True)
             rows[-1].append(f"proved in {seconds:.1f} s" if found.optimal else f"{found.gap:.2%}")
     return table(["Route", *(f"Budget {budget}" for budget in budgets)], rows)
 

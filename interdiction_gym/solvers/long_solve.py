@@ -25,14 +25,15 @@ Watcher = Callable[[Outcome], None]
 
 FIRST_EFFORT = 4 * 10**8  # arcs scanned in one turn of the search
 _GROWTH = 4
-_GLANCE = 40  # the first try at a whole proof has this much less effort
+_GLANCE = 40  # a first round with this much less effort gives even a short solve a useful ceiling
 # A proof that no set is better by one part in so many is easier than the whole proof, and leaves it rows.
-_GAPS = (10, 30, 100, 300)
+_GAPS = (3, 10, 30, 100, 300)
 _IDLE_EXCHANGES, _MOST_EXCHANGES = 20, 200
 
 # ``auto`` gives each other solver a turn after the rounds whose effort is at least this.
 HIGHS_EFFORT, CPSAT_EFFORT = FIRST_EFFORT, _GROWTH * FIRST_EFFORT
 _GUEST_SHARE = 4  # the search has so many times the effort of another solver
+_HIGHS_GAP = 10  # its model has room for a set that is better by one part in so many
 _MOST_HIGHS_ARCS, _HIGHS_NODE_EFFORT = 20_000, 10**4  # for each arc; beyond this size its root is too slow
 
 
@@ -60,7 +61,7 @@ class LongSolve:
         self.note(found._replace(ceiling=min(found.ceiling, first_ceiling(self.problem, self.terms))))
         effort, rows = FIRST_EFFORT, rows_for(self.given, self.known)
         self.by_neighbourhoods()
-        self.by_search(0, rows, effort // _GLANCE)
+        self.close_the_gap(rows, effort // _GLANCE)
         while not self.over:
             self.close_the_gap(rows, effort)
             if solver == "auto" and effort >= HIGHS_EFFORT and self.value_is_open:
@@ -139,7 +140,7 @@ class LongSolve:
                 self.note(outcome_of(report))
 
     def by_highs(self, effort: int) -> None:
-        floor = 1 + min(self.best.ceiling, self.best.value + self.best.value // _GAPS[0])
+        floor = 1 + min(self.best.ceiling, self.best.value + self.best.value // _HIGHS_GAP)
         ranks, model = dual_model(self.problem, self.terms, floor)
         if len(ranks) <= _MOST_HIGHS_ARCS:
             proposal = Proposal(model, max(1, effort // (len(ranks) * _HIGHS_NODE_EFFORT)))
