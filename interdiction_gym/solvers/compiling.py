@@ -101,7 +101,7 @@ class _Announcer(event.Listener):
         if module.startswith("interdiction_gym.") and not self.announced:
             self.announced = True
             print(
-                "Compiling the solvers. This takes up to a minute, and is kept for later runs.",
+                "Compiling the solvers. This takes a minute or two, and is kept for later runs.",
                 file=sys.stderr,
             )
 
