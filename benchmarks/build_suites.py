@@ -31,6 +31,7 @@ class Blueprint:
     settings: list[dict[str, Any]]
     each: int  # instances of a setting
     planners: tuple[str, ...]  # the best of their plans is stored
+    streams: int | None = None  # the settings take this many in turn; by default each has its own
 
 
 BLUEPRINTS = {
@@ -62,6 +63,16 @@ BLUEPRINTS = {
         ("beam:width=12",),
     ),
     "opponents-v1": Blueprint([{"generator": name} for name in FAMILIES], 100, ("guided-v2:width=32",)),
+    "hidden-v1": Blueprint(
+        [
+            {"generator": name, **variant}
+            for variant in ({"detection": 0.7}, {"evader_sees": "blocks"}, {"evader_sees": "adjacent"})
+            for name in FAMILIES
+        ],
+        40,
+        (),
+        streams=len(FAMILIES),  # the three variants are played on the same networks
+    ),
 }
 
 
@@ -81,16 +92,18 @@ def replan(task: tuple[str, int]) -> tuple[Entry, None]:
         open_suite(earlier).entries[task[1]],
         ig.play(open_suite(earlier).instance(task[1]), planner),
     )
-    return _entry(entry.name, entry.setting, episode) if episode.loss < entry.loss else entry, None
+    return _entry(entry.name, entry.setting, episode) if entry.loss is None or episode.loss < entry.loss else entry, None
 
 
 def freeze(task: tuple[str, int, int]) -> tuple[Entry, dict[str, Any]]:
-    """Each setting has its own stream, so no two instances share a network."""
     suite, position, index = task
     blueprint = BLUEPRINTS[suite]
     setting = ig.Setting(**blueprint.settings[position])
-    columns = to_columns(setting.instance("suite", 1000 * list(SUITES).index(suite) + position, index))
+    seed = 1000 * list(SUITES).index(suite) + position % (blueprint.streams or len(blueprint.settings))
+    columns = to_columns(setting.instance("suite", seed, index))
     instance = from_columns(columns, f"{suite}-{position * blueprint.each + index:03d}")
+    if not blueprint.planners:
+        return Entry(instance.name, setting.label, [], None, False), columns
     best = min(
         (ig.play(instance, planner) for planner in blueprint.planners), key=lambda episode: episode.loss
     )

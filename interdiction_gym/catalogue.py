@@ -31,6 +31,8 @@ _BUILT_IN = {
         "guided-v1": "agents.guided_v1:GuidedV1",
         "guided-v2": "agents.shipped:Guided",
         "robust-v1": "agents.shipped:Robust",
+        "sampled": "baselines.sampled:Sampled",
+        "clairvoyant": "game.players:Clairvoyant",
     },
     INTERDICTORS: {
         "greedy": "baselines.interdictors:greedy",

@@ -23,6 +23,10 @@ class IllegalMoveError(InputError):
     """A player made a move that the rules forbid."""
 
 
+class HiddenError(InputError):
+    """An evader asked for something that ``evader_sees`` hides from her."""
+
+
 class SolverLimitError(RuntimeError):
     """The interdictor's solver reached its time limit inside a game."""
 

@@ -47,7 +47,8 @@ class Disjoint:
         if turn.round == self._due:
             self._due = -1
             return self._second if set(self._second).isdisjoint(turn.blocked) else turn.shortest_path()
-        pair = cheapest_disjoint_pair(turn.game, turn.blocked) if turn.rounds_left > 1 else None
+        game, blocked = turn.assumed_world().here, turn.blocked
+        pair = cheapest_disjoint_pair(game, blocked) if turn.rounds_left > 1 else None
         if pair is None:
             return turn.shortest_path()
         self._second, self._due = pair[1], turn.round + 1

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 from interdiction_gym.game.game import Game
+from interdiction_gym.game.sight import among, inspected_on
 from interdiction_gym.game.state import GameState
 from interdiction_gym.networks.instance import Instance
 
@@ -26,6 +27,7 @@ class Episode:
     _game: Game = field(repr=False, compare=False)
     _ticks: int = field(repr=False)
     lower_bound: float | None = None  # on any evader's loss, if this evader proved one
+    clairvoyant: bool = False  # the evader was a yardstick, and was shown the whole state
 
     @property
     def instance(self) -> Instance:
@@ -56,16 +58,28 @@ class Episode:
     def as_dict(self) -> dict[str, Any]:
         """Ready for JSON. The two measures are None where the full-information problem is hard."""
         measured = self._game.oracle_is_quick()
+        rounds: list[dict[str, Any]] = [
+            {"blocked": list(r.blocked), "path": list(r.path), "cost": r.cost} for r in self.rounds
+        ]
+        if self.instance.detection < 1:
+            for record, (before, after) in zip(rounds, pairwise(known_sets(self)), strict=True):
+                record["noticed"] = sorted(after - before)
+        if self.instance.evader_sees == "adjacent":
+            for record, played in zip(rounds, self.rounds, strict=True):
+                record["seen_blocked"] = list(seen_blocks(self, played))
         return {
             "loss": self.loss,
-            "rounds": [
-                {"blocked": list(r.blocked), "path": list(r.path), "cost": r.cost} for r in self.rounds
-            ],
+            "rounds": rounds,
             "regret": self.regret if measured else None,
             "time_stability": self.time_stability if measured else None,
             "lower_bound": self.lower_bound,
             "optimal": self.optimal,
-        }
+        } | ({"clairvoyant": True} if self.clairvoyant else {})
+
+
+def seen_blocks(episode: Episode, played: Round) -> tuple[int, ...]:
+    """Those of a round's blocks that she saw."""
+    return among(played.blocked, inspected_on(episode._game, played.path))
 
 
 def states_of(episode: Episode) -> Iterator[GameState]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from interdiction_gym.errors import SolverLimitError
+from interdiction_gym.game.luck import imagined_luck, noticed_arcs
 from interdiction_gym.game.many_solves import solve_while_small
 from interdiction_gym.game.routes import PackedRoutes, Route, unpack
 from interdiction_gym.game.rules import DEFAULT_RULES, DEFAULT_SOLVER, TIE_RULES, Rules, SolverOptions
@@ -18,12 +19,13 @@ from interdiction_gym.networks.block_terms import has_delays
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.solvers import detours, diverse_paths, paths, vital
 from interdiction_gym.solvers.compiling import with_fixed_types
-from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, writable
+from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, distances_from, writable
 from interdiction_gym.solvers.problem import CHEAPEST, SolverInput
 from interdiction_gym.solvers.terms import REMOVED, TRUE, Terms, under_block
 
 _CACHE_BYTES = 32 * 2**20  # of each cache
 _ENTRY_BYTES = 400  # beside a bit set
+_MOST_STANDPOINTS = 64  # nodes whose distances and replies are kept
 
 _shortest_path = with_fixed_types(paths.shortest_path)
 _cheapest_paths = with_fixed_types(paths.cheapest_paths)
@@ -61,13 +63,57 @@ class Game:
         self._width = (instance.network.arc_count + 7) // 8
         self._most_vital: dict[int, Arcs] = {}
         self._responses: dict[Arcs, Response] = {}
+        self.by_chance = 0 < instance.detection < 1
+        self._luck = imagined_luck(0)  # only a Match brings in the real one
+        self._noticed: dict[int, int] | None = None if instance.detection == 1 else {}  # by round
+        self._exits: dict[int, int] = {}
+        self._elsewhere: dict[int, Game] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_most_vital": {}, "_responses": {}}
+        return self.__dict__ | {"_most_vital": {}, "_responses": {}, "_elsewhere": {}}
+
+    def _sibling(self, **changes: Any) -> "Game":
+        """It shares every cache that is not among the changes."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), **changes)
+        return other
+
+    def with_luck(self, luck: int) -> "Game":
+        return self._sibling(_luck=luck, _noticed={}) if self.by_chance else self
+
+    def with_budget(self, budget: int) -> "Game":
+        """A new game on this network, in which he has this budget and starts with no knowledge."""
+        other = Game(self.instance.veiled(budget), self.rules, self.solving)
+        other._responses, other._exits, other._elsewhere = self._responses, self._exits, self._elsewhere
+        return other
+
+    def standing_at(self, node: int) -> "Game":
+        """For its paths alone, which begin at this node."""
+        graph = self.graph
+        if node == graph.source:
+            return self
+        if node not in self._elsewhere:
+            if len(self._elsewhere) >= _MOST_STANDPOINTS:
+                self._elsewhere.clear()
+            moved = graph._replace(source=node, from_source=distances_from(graph, node))
+            self._elsewhere[node] = self._sibling(graph=moved, _responses={}, _elsewhere={})
+        return self._elsewhere[node]
+
+    def exits(self, node: int) -> int:
+        """The bit set of the arcs that leave a node."""
+        if node not in self._exits:
+            first, end = self.graph.out_start[node : node + 2]
+            return self.remember(self._exits, node, bit_set(self.graph.out_arcs[first:end].tolist()))
+        return self._exits[node]
 
     def learned(self, state: GameState, walked: int) -> int:
         """The feedback rule: what he knows once she has walked this bit set, each arc taken by itself."""
-        return state.known | walked
+        if self._noticed is None:
+            return state.known | walked
+        if (noticed := self._noticed.get(state.round)) is None:
+            drawn = noticed_arcs(self._luck, state.round, len(self.graph.tail), self.instance.detection)
+            noticed = self.remember(self._noticed, state.round, drawn)
+        return state.known | walked & noticed
 
     def after(self, state: GameState, walk: Arcs) -> GameState:
         """The transition. Every game, plan, observation and picture moves on through this."""
@@ -75,8 +121,12 @@ class Game:
         return GameState(state.round + 1, known, (*state.walks, (walk, known)))
 
     def exposed(self, state: GameState) -> int:
-        """The bit set of the arcs that he would learn if she walked them now."""
-        return self.learned(state, self.every_arc) & ~state.known
+        """The bit set of the arcs that he would learn, or by chance might, if she walked them now."""
+        return (self.every_arc if self.by_chance else self.learned(state, self.every_arc)) & ~state.known
+
+    def left_to_chance(self, state: GameState, walk: Arcs) -> bool:
+        """Whether a draw decides what he learns from this walk."""
+        return self.by_chance and bool(bit_set(walk) & ~state.known)
 
     def remember(self, cache: dict[Any, Any], key: Any, value: Any) -> Any:
         """Store a value, after emptying the cache if it is full."""

@@ -28,10 +28,12 @@ def arc_ids(instance: Instance, arcs: Iterable[Any], what: str) -> tuple[int, ..
     return ids
 
 
-def legal_path(instance: Instance, blocked: tuple[int, ...], arcs: Iterable[Any]) -> tuple[int, ...]:
+def legal_path(instance: Instance, blocked: tuple[int, ...], arcs: Iterable[Any], start: int | None = None) -> tuple[int, ...]:
+    """From the node ``start``, by default the source."""
     path = arc_ids(instance, arcs, "The evader's path")
     graph, network = instance.graph, instance.network
-    node, visited, fault = graph.source, {graph.source}, None
+    start = graph.source if start is None else start
+    node, visited, fault = start, {start}, None
     for arc in path:
         if graph.tail.item(arc) != node:
             fault = f"is broken: arc {arc} ({network.arc_name(arc)}) does not leave {network.nodes[node]!r}"
@@ -48,8 +50,8 @@ def legal_path(instance: Instance, blocked: tuple[int, ...], arcs: Iterable[Any]
         fault = f"ends at {network.nodes[node]!r}"
     if fault:
         raise IllegalMoveError(
-            f"The evader's path {fault}. Return the arc ids of a simple, open path from {instance.source!r} "
-            f"to {instance.target!r}, such as turn.shortest_path()."
+            f"The evader's path {fault}. Return the arc ids of a simple, open path from "
+            f"{network.nodes[start]!r} to {instance.target!r}, such as turn.shortest_path()."
         )
     return path
 

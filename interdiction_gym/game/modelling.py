@@ -1,12 +1,15 @@
 """Any interdictor as an opponent model."""
 
+import os
 import zlib
 from collections.abc import Hashable
 
+from interdiction_gym.errors import InputError
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.legality import legal_block
-from interdiction_gym.game.opponents import OpponentModel
-from interdiction_gym.game.players import Spec, has_memory, make_interdictor
+from interdiction_gym.game.luck import imagined_luck
+from interdiction_gym.game.opponents import GreedyModel, OpponentModel
+from interdiction_gym.game.players import ACTUAL, Spec, has_memory, make_interdictor
 from interdiction_gym.game.state import Arcs, GameState
 from interdiction_gym.game.views import Position
 from interdiction_gym.seeds import LazyStream
@@ -28,7 +31,7 @@ class PlayerModel(OpponentModel):
 
     def key(self, state: GameState) -> Hashable:
         if self._merge_key is None:
-            return state.walks
+            return state.known, state.walks
         return state.known, self._merge_key(Position(self.game, state, LazyStream(self._seed, _MODEL_STREAM)))
 
     def block(self, state: GameState) -> Arcs:
@@ -45,9 +48,32 @@ class PlayerModel(OpponentModel):
         )
         if self._merge_key is None and has_memory(player):
             player = make_interdictor(self._spec)
-            for walk, _ in state.walks:
+            for played, (_, known) in enumerate(state.walks, 1):
                 player(Position(self.game, earlier, draws))
-                earlier = self.game.after(earlier, walk)
+                earlier = GameState(played, known, state.walks[:played])
         blocked = legal_block(self.game, state, player(Position(self.game, state, draws)), player)
         self.deterministic &= not draws.used
         return blocked
+
+
+class Models:
+    """One game's opponent models. Each looks ahead with imagined luck, of which there are many draws."""
+
+    def __init__(self, game: Game, actual: Spec | None, seed: int) -> None:
+        self.game, self._actual, self._seed = game.with_luck(imagined_luck(0)), actual, seed
+        self._models: dict[int, list[tuple[Spec, OpponentModel]]] = {}  # by draw
+
+    def __call__(self, spec: Spec, draw: int = 0) -> OpponentModel:
+        """The same object for the same interdictor, by whichever name."""
+        if spec == ACTUAL:
+            if self._actual is None:
+                raise InputError("model=actual needs a fixed interdictor, but he is an agent here. Name one.")
+            spec = self._actual
+        spec = os.fspath(spec) if isinstance(spec, os.PathLike) else spec
+        models = self._models.setdefault(draw if self.game.by_chance else 0, [])
+        for named, model in models:
+            if named == spec:
+                return model
+        game = self.game.with_luck(imagined_luck(draw)) if draw else self.game
+        models.append((spec, GreedyModel(game) if spec == "greedy" else PlayerModel(game, spec, self._seed)))
+        return models[-1][1]

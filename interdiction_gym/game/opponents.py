@@ -19,7 +19,10 @@ class OpponentModel(ABC):
 
     @abstractmethod
     def key(self, state: GameState) -> Hashable:
-        """States with equal keys get the same move, and still have equal keys after the same walk."""
+        """States with equal keys get the same move, and still have equal keys after the same walk.
+
+        Under chance the second part holds only for states of one round.
+        """
 
     def respond(self, state: GameState) -> Response:
         return self.game.reply(self.block(state))
@@ -34,8 +37,8 @@ class OpponentModel(ABC):
         for left in range(game.horizon - state.round, 0, -1):
             _, path, cost = game.reply(self.block(state))
             state, before = game.after(state, path), key
-            if (key := self.key(state)) == before:  # so every later round is this one again
-                return loss + left * cost
+            if (key := self.key(state)) == before and not game.left_to_chance(state, path):
+                return loss + left * cost  # every later round is this one again
             loss += cost
         return loss
 

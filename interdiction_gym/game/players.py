@@ -18,8 +18,11 @@ from interdiction_gym.registry import EVADERS, INTERDICTORS, Registry, check_par
 
 
 class Evader(Protocol):
-    def __call__(self, turn: Turn, /) -> Sequence[int]:
-        """The arc ids of a simple, open path. She is not asked in a round without one."""
+    def __call__(self, turn: Any, /) -> Sequence[int]:
+        """From a ``Turn`` or ``HiddenTurn``, the arc ids of a simple, open path.
+
+        She is not asked in a round without one.
+        """
 
 
 class Interdictor(Protocol):
@@ -38,6 +41,20 @@ class Prover:
 
     model: Spec
     proved: int | None = None  # ticks, from her first choice to the end
+
+
+class Clairvoyant:
+    """A yardstick, and no fair player: the planner, shown all that evader_sees hides. No future draw."""
+
+    def __init__(self, planner: Spec = "beam", **parameters: Any) -> None:
+        """With a planner's name, further parameters are that planner's."""
+        if parameters and not isinstance(planner, str):
+            raise InputError("Only a planner's name takes parameters here. Give them to the planner itself.")
+        written = "".join(f":{key}={value}" for key, value in parameters.items())
+        self._planner = make_evader(f"{planner}{written}" if written else planner)
+
+    def __call__(self, turn: Turn) -> Sequence[int]:
+        return self._planner(turn)
 
 
 def make_evader(spec: Spec) -> Evader:
@@ -138,5 +155,5 @@ def player_digest(registry: Registry, spec: Spec) -> str:
     player, params = registry.find(spec) if isinstance(spec, str) else (spec, {})
     if not registry.is_built_in(spec):
         return code_digest(player)
-    named = [(INTERDICTORS, params.get("model", ACTUAL)), (EVADERS, params.get("policy", ACTUAL))]
+    named = [(INTERDICTORS, params.get("model", ACTUAL)), *((EVADERS, params.get(key, ACTUAL)) for key in ("policy", "planner"))]
     return "".join(player_digest(owner, str(name)) for owner, name in named if name != ACTUAL)

@@ -1,12 +1,16 @@
 """Playing one whole game."""
 
-from interdiction_gym.errors import InputError, check_integer, plain_interrupts
+from dataclasses import replace
+
+from interdiction_gym.errors import HiddenError, InputError, check_integer, plain_interrupts
 from interdiction_gym.game.episode import Episode, states_of
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.match import Match
-from interdiction_gym.game.players import ACTUAL, Prover, Spec, make_evader
+from interdiction_gym.game.players import ACTUAL, Clairvoyant, Prover, Spec, make_evader, run_folder, spec_name
 from interdiction_gym.game.rules import Rules, SolverOptions
+from interdiction_gym.networks.examples import example
 from interdiction_gym.networks.instance import Instance
+from interdiction_gym.registry import EVADERS
 
 
 def play(
@@ -19,7 +23,7 @@ def play(
     time_limit: float | None = SolverOptions.time_limit,
     seed: int = 0,
 ) -> Episode:
-    """Play every round. ``seed`` fixes the draws of random players.
+    """Play every round. ``seed`` fixes the draws of random players and of detection.
 
     Raises InputError for a bad setting, IllegalMoveError if a player breaks the rules, and
     SolverLimitError if one of the interdictor's solves takes more than ``time_limit`` seconds.
@@ -38,8 +42,19 @@ def play_game(game: Game, evader: Spec, interdictor: Spec = "greedy", seed: int 
     with plain_interrupts():
         for _ in range(game.horizon):
             match.interdict()
-            match.walk(match.legal_walk(walker(match.turn())) if match.response.path else ())
-    return match.episode(_lower_bound(match, walker) if isinstance(walker, Prover) else None)
+            while match.follow(match.ask(walker)) is None:
+                pass
+    bound = _lower_bound(match, walker) if isinstance(walker, Prover) and not game.by_chance else None
+    return match.episode(bound, isinstance(walker, Clairvoyant))
+
+
+def check_sight(evader: Spec, evader_sees: str) -> None:
+    """Raises HiddenError now if one of the package's evaders would later. A user's code is not tried out."""
+    if evader_sees != "all" and (EVADERS.is_built_in(evader) or run_folder(EVADERS, evader)):
+        try:
+            play_game(Game(replace(example("example1"), evader_sees=evader_sees)), evader)
+        except HiddenError as error:
+            raise HiddenError(f"{spec_name(evader)} cannot play this game. {error}") from None
 
 
 def _lower_bound(match: Match, prover: Prover) -> int | None:

@@ -1,11 +1,12 @@
 """What each player may see when it is her or his move. Arcs are ids, and costs are in the user's units.
 
-``game`` and ``state`` are the same facts in ticks and bit sets, which the built-in players work on.
+``game`` and ``state`` are the same facts in ticks and bit sets, which the built-in players work on. That game's
+luck is imagined. Where ``evader_sees`` hides anything, she gets a ``HiddenTurn`` instead of a ``Turn``.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,7 +18,8 @@ from interdiction_gym.game.game import Game, Response
 from interdiction_gym.game.legality import arc_ids, legal_path
 from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.state import Arcs, GameState
-from interdiction_gym.limits import MAX_CANDIDATES
+from interdiction_gym.game.worlds import World
+from interdiction_gym.limits import MAX_CANDIDATES, MAX_WORLDS
 from interdiction_gym.networks.instance import Instance
 
 
@@ -76,12 +78,22 @@ class Turn(_View):
     """The evader's move. Where a method takes ``model``, that names any interdictor, or is "actual"."""
 
     history: tuple[Round, ...]  # the rounds played
-    opponent_model: Callable[[Any], OpponentModel]
+    opponent_model: Callable[..., OpponentModel]  # of a name, and perhaps the number of a draw of luck
     _response: Response
+
+    evader_sees = "all"
+    walked = ()  # she is asked once in a round
 
     @property
     def blocked(self) -> Arcs:
         return self._response.blocked
+
+    seen_blocked = blocked
+
+    @property
+    def node(self) -> Hashable:
+        """Where she stands."""
+        return self.instance.source
 
     def shortest_path(self, avoid: Iterable[int] | None = None) -> Arcs:
         """The first open path without these arcs, or () if there is none."""
@@ -112,3 +124,13 @@ class Turn(_View):
         """Her loss from this round on, if she is greedy from now against the modelled interdictor."""
         later = self.opponent_model(model).greedy_loss(self.game.after(self.state, self._response.path))
         return self.instance.unit.cost(self._response.cost + later)
+
+    def assumed_world(self, model: Any = "greedy") -> World:
+        """The world as she sees it."""
+        return World(self.opponent_model(model), self.state, self.blocked)
+
+    def worlds(self, count: int, model: Any = "greedy") -> list[World]:
+        """This state under ``count`` draws of the luck to come. Without chance there is only one."""
+        check_integer("count", count, 1, MAX_WORLDS)
+        draws = range(count if self.game.by_chance else 1)
+        return [World(self.opponent_model(model, draw), self.state, self.blocked) for draw in draws]

@@ -6,7 +6,10 @@ from typing import Any
 
 from interdiction_gym.limits import MAX_BUDGET, MAX_HORIZON
 from interdiction_gym.networks.readers import ReadOptions
-from interdiction_gym.settings import Settings, anything, declare, number, whole
+from interdiction_gym.settings import Settings, anything, declare, number, one_of, whole
+
+SIGHTS = ("all", "blocks", "adjacent")
+VARIANTS = ("detection", "evader_sees")  # the fields that an instance holds, and stores only when in use
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,3 +41,18 @@ class SettingFields(Settings):
         "A block delays an arc by this many times its cost, instead of removing it.",
         mixable=True,
     )
+    detection: float = declare(
+        1.0, number(0, 1), "The chance that he notices an unknown arc of her walk.", mixable=True
+    )
+    evader_sees: str = declare("all", one_of(SIGHTS), "What she sees of him.", mixable=True)
+
+
+def variants_of(game: Any) -> dict[str, Any]:
+    """Those of ``VARIANTS`` that a setting or an instance has turned on."""
+    values = {name: getattr(game, name) for name in VARIANTS}
+    return {name: value for name, value in values.items() if value != getattr(SettingFields, name)}
+
+
+def variant_labels(game: Any) -> list[str]:
+    """Such as ``evader sees blocks``."""
+    return [f"{name.replace('_', ' ')} {value}" for name, value in variants_of(game).items()]

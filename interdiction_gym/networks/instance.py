@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from interdiction_gym.errors import InputError, check_integer, plain_interrupts
 from interdiction_gym.networks import block_terms
-from interdiction_gym.networks.fields import SettingFields
+from interdiction_gym.networks.fields import VARIANTS, SettingFields
 from interdiction_gym.networks.network import Network, freeze_arrays
 from interdiction_gym.networks.ticks import Unit
 from interdiction_gym.settings import check_setting
@@ -43,6 +43,8 @@ class Instance:
     observed_cost: NDArray[np.float64] | None = None  # [m] his view of each cost; by default the network's
     cutoff_cost: float | None = None  # the cost of a round without a path
     name: str = ""
+    detection: float = SettingFields.detection  # the chance that he notices an unknown arc of her walk
+    evader_sees: str = SettingFields.evader_sees
 
     unit: Unit = field(init=False)
     graph: Graph = field(init=False)  # the solvers' form, with true costs in ticks
@@ -51,7 +53,7 @@ class Instance:
 
     @plain_interrupts()
     def __post_init__(self) -> None:
-        for name in ("budget", "horizon", "cutoff_cost"):
+        for name in ("budget", "horizon", "cutoff_cost", *VARIANTS):
             check_setting(SettingFields, name, getattr(self, name))
         source, target = find_endpoints(self.network, self.source, self.target)
         network, known, observed = self.network, self._known_flags(), self._observed()
@@ -67,6 +69,7 @@ class Instance:
             target=network.nodes[target],
             budget=int(self.budget),
             horizon=int(self.horizon),
+            detection=float(self.detection),
             known=tuple(np.flatnonzero(known).tolist()),
             unit=unit,
             graph=build_graph(len(network.nodes), *ends, ticks, source, target),
@@ -84,6 +87,15 @@ class Instance:
             self.network.check_costs(observed_cost, "observed_cost")
         other._set_his_figures(observed_cost)
         vars(other).update(known=known, name=name)
+        return other
+
+    def veiled(self, budget: int = 0) -> Instance:
+        """A copy with this budget and nothing of what he knows. It is not checked again."""
+        other, network = copy.copy(self), self.network
+        if network.known is not None or network.observed_cost is not None:
+            network = replace(network, known=None, observed_cost=None)
+        vars(other).update(network=network, budget=budget, known=())
+        other._set_his_figures(None)
         return other
 
     def _set_his_figures(self, observed: NDArray[np.float64] | None) -> None:

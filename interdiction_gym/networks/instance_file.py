@@ -1,4 +1,4 @@
-"""Instances as JSON files, in format 1, or in format 2 if they have delays or blocking costs."""
+"""Instances as JSON files, in format 1, or in format 2 if they use a variant of the game."""
 
 import json
 import math
@@ -13,6 +13,7 @@ import numpy as np
 from interdiction_gym.errors import InputError, InputWarning
 from interdiction_gym.files import StrPath, write_file
 from interdiction_gym.networks.block_terms import block_costs, delays
+from interdiction_gym.networks.fields import VARIANTS, variants_of
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.network import Network
 from interdiction_gym.networks.readers.arcs import build_network
@@ -64,6 +65,7 @@ def instance_from_dict(data: Mapping[str, Any], name: str = "") -> Instance:
         observed_cost=np.array(observed_costs(data["arcs"]), dtype=np.float64) if noisy else None,
         cutoff_cost=data.get("cutoff_cost"),
         name=name,
+        **{key: data[key] for key in VARIANTS if data.get(key) is not None},
     )
 
 
@@ -74,11 +76,12 @@ def instance_to_dict(instance: Instance) -> dict[str, Any]:
     network = instance.network
     names = _file_names(network.nodes)
     data: dict[str, Any] = {
-        "format": 1 if instance.terms is None else 2,
+        "format": 2 if instance.terms or variants_of(instance) else 1,
         "source": names[network.find(instance.source)],
         "target": names[network.find(instance.target)],
         "budget": instance.budget,
         "horizon": instance.horizon,
+        **variants_of(instance),
     }
     if instance.cutoff_cost is not None:
         data["cutoff_cost"] = _short(float(instance.cutoff_cost))

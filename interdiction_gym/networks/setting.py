@@ -19,7 +19,7 @@ from interdiction_gym.fingerprints import code_digest
 from interdiction_gym.networks.block_terms import with_delay_factor
 from interdiction_gym.networks.endpoints import EndpointPool, draw_endpoints
 from interdiction_gym.networks.ends import prepare
-from interdiction_gym.networks.fields import SettingFields
+from interdiction_gym.networks.fields import SettingFields, variant_labels, variants_of
 from interdiction_gym.networks.information import draw_known, draw_observed
 from interdiction_gym.networks.instance import Instance, SeparableError
 from interdiction_gym.networks.network import Network
@@ -159,7 +159,7 @@ class Setting(SettingFields):
         """An instance before any initial information is drawn. Raises SeparableError."""
         ends = network.nodes[source], network.nodes[target]
         network = prepare(network, *ends, self.protect_ends)
-        return Instance(network, *ends, self.budget, self.horizon, cutoff_cost=self.cutoff_cost)
+        return Instance(network, *ends, self.budget, self.horizon, cutoff_cost=self.cutoff_cost, **variants_of(self))
 
     @property
     def _file(self) -> Path | None:
@@ -180,7 +180,8 @@ class Setting(SettingFields):
         shown = {"source": self.source, "target": self.target, "budget": self.budget, "horizon": self.horizon}
         shown |= {"noise": self.noise or None, "cutoff cost": self.cutoff_cost}
         shown |= {"protected hops": self.protect_ends or None, "delay factor": self.delay_factor}
-        return ", ".join([origin, *(f"{name} {value}" for name, value in shown.items() if value is not None)])
+        parts = [f"{name} {value}" for name, value in shown.items() if value is not None]
+        return ", ".join([origin, *parts, *variant_labels(self)])
 
     def describe(self) -> dict[str, Any]:
         """What is needed to repeat this setting, ready for JSON. A network is given by name and SHA-256."""
@@ -191,6 +192,7 @@ class Setting(SettingFields):
             described[name] = getattr(self, name)
         if self.delay_factor is not None:
             described["delay_factor"] = self.delay_factor
+        described |= variants_of(self)
         if self.read_options is not None:
             described["read_options"] = stored_form(self.read_options, since="decimal")
         return json.loads(json.dumps(described, default=_plain))

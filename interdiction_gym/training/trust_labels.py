@@ -17,7 +17,7 @@ _COMPARED = 6  # candidates in a round
 
 def label_history(match: Match, policy: PlainPolicy, rng: np.random.Generator) -> Iterator[Observation]:
     """One example for each round but the last. Only the label knows who the opponent is."""
-    evader, game, settings = RobustEvader(policy), match.game, policy.settings
+    evader, game, settings = RobustEvader(policy), match.model.game, policy.settings
     actual = None
     while match.rounds_left > 1:
         match.interdict()

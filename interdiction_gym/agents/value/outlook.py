@@ -54,17 +54,28 @@ class Outlook:
         if len(self._replies) > self._capacity:
             self._forget()
         left = self.game.horizon - states[0].round
+        after = self._after_by_chance if self.game.by_chance else self.game.after
         rows = np.full((len(states), min(depth, left) + 1), _UNKNOWN)
         rows[:, 0] = current = self._rows_of(states)
         for step in range(1, min(depth, left)):
             if ends := current[self._following[current] == _UNKNOWN].tolist():
-                later = self._rows_of([self.game.after(*self._replies[row]) for row in ends])
+                later = self._rows_of([after(*self._replies[row]) for row in ends])
                 self._following[ends] = later
             rows[:, step] = current = self._following[current]
         return Lines(self._table, self._gains, rows, left)
 
+    def _key_by_chance(self, state: GameState) -> Hashable:
+        """Each round has its own draws, so a state that comes again need not go on as it did."""
+        return self.model.key(state), state.round
+
+    def _after_by_chance(self, state: GameState, path: Arcs) -> GameState:
+        """A state that must repeat for ever stands for its successor, so that its row repeats."""
+        later, key = self.game.after(state, path), self.model.key
+        return state if key(later) == key(state) and not self.game.left_to_chance(state, path) else later
+
     def _rows_of(self, states: Sequence[GameState]) -> Ints:
-        rows, key, new, found = self._rows, self.model.key, list[GameState](), []
+        key = self._key_by_chance if self.game.by_chance else self.model.key
+        rows, new, found = self._rows, list[GameState](), []
         for state in states:
             found.append(row := rows.setdefault(key(state), len(rows)))
             if row == len(self._replies) + len(new):

@@ -49,6 +49,10 @@ _INSTANCE_KEYS = {
     "cutoff_cost": _COST._replace(required=False),
     "nodes": _LIST._replace(required=False),
 }
+_FORMAT_2_KEYS = {
+    "detection": _Kind("a number from 0 to 1", _is_number, required=False),
+    "evader_sees": _Kind("text", lambda value: isinstance(value, str), required=False),
+}
 _ARC_KEYS = {
     "tail": _NODE,
     "head": _NODE,
@@ -69,7 +73,10 @@ _NODE_KEYS = {"id": _NODE, "x": _COORDINATE, "y": _COORDINATE}
 def instance_links(data: Any, options: ReadOptions) -> Links:
     """Check every key and type of an instance, and return its arcs."""
     _check_format(data)
-    _check_keys(data, _INSTANCE_KEYS, "The instance")
+    _check_keys(data, _INSTANCE_KEYS | _FORMAT_2_KEYS, "The instance")
+    for key in _FORMAT_2_KEYS:
+        if data["format"] == 1 and key in data:
+            raise InputError(f'The instance has {key!r}, which format 1 lacks. Write "format": 2.')
     arcs, nodes = data["arcs"], data.get("nodes") or ()
     check_arc_count(max(len(arcs), len(nodes)))
     arc_keys = _ARC_KEYS | _FORMAT_2_ARC_KEYS

@@ -16,10 +16,11 @@ from typing import Any
 import numpy as np
 
 from interdiction_gym.errors import check_choice
+from interdiction_gym.networks.fields import VARIANTS, variants_of
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.network import Network
 
-FORMAT = 1
+FORMAT = 2  # a suite whose instances use none of VARIANTS is written as format 1
 SUITES = {
     "smoke-v1": "The three families at budget 3 and horizon 5, to try things out in seconds.",
     "small-v1": "Small networks, each with a proved optimum.",
@@ -27,17 +28,21 @@ SUITES = {
     "transfer-v1": "Grids and geometric graphs of 200 to 1,000 nodes, at horizon 20.",
     "standard-v2": "The instances of standard-v1, with better best-known plans.",
     "opponents-v1": "The three families at budget 5 and horizon 10, to play against many interdictors.",
+    "hidden-v1": "The three families with detection 0.7, and with an evader who sees blocks or adjacent ones.",
 }
 
 
 @dataclass(frozen=True)
 class Entry:
-    """The plan is the best known against the greedy interdictor, under the ``cheapest`` tie rule."""
+    """The plan is the best known against the greedy interdictor, under the ``cheapest`` tie rule.
+
+    Under chance or hidden information no list of paths is a plan, so there is none, and no loss.
+    """
 
     name: str
     setting: str
     plan: list[list[int]]  # a path for each round
-    loss: float
+    loss: float | None
     proved: bool
 
 
@@ -75,7 +80,7 @@ def from_columns(columns: dict[str, Any], name: str) -> Instance:
         range(columns["nodes"]), columns["tail"], columns["head"], columns["cost"], positions=positions
     )
     game = {key: columns[key] for key in ("source", "target", "budget", "horizon", "known", "observed_cost")}
-    return Instance(network, **game, name=name)
+    return Instance(network, **game, name=name, **{key: columns[key] for key in VARIANTS if key in columns})
 
 
 def to_columns(instance: Instance) -> dict[str, Any]:
@@ -97,11 +102,13 @@ def to_columns(instance: Instance) -> dict[str, Any]:
         "known": list(instance.known),
         "observed_cost": short(instance.observed_cost),
         "positions": None if network.positions is None else network.positions.round(3).tolist(),
+        **variants_of(instance),
     }
 
 
 def suite_bytes(entries: Sequence[Entry], instances: Sequence[dict[str, Any]] | str) -> bytes:
     """``instances`` are their columns, or the name of the suite that holds them."""
-    header = {"format": FORMAT, "entries": [asdict(entry) for entry in entries]}
+    varied = not isinstance(instances, str) and any(key in each for each in instances for key in VARIANTS)
+    header = {"format": FORMAT if varied else 1, "entries": [asdict(entry) for entry in entries]}
     lines = [header | {"instances": instances}] if isinstance(instances, str) else [header, *instances]
     return lzma.compress("\n".join(json.dumps(line, separators=(",", ":")) for line in lines).encode())

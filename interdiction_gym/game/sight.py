@@ -1,0 +1,62 @@
+"""What the evader sees of one round's blocks, and how she walks while some are out of her sight."""
+
+from typing import NamedTuple
+
+from interdiction_gym.game.game import Game
+from interdiction_gym.game.state import Arcs
+
+
+class Sight(NamedTuple):
+    """A round so far, as she has seen it."""
+
+    node: int  # where she stands
+    walked: Arcs
+    blocked: Arcs  # those that she has seen, ascending
+    inspected: int  # the bit set of the arcs that she has seen to be open or blocked
+    way_on: Arcs  # the shortest by what she has seen. Empty at the target, and if she is cut off
+
+
+def visible_from(game: Game, node: int) -> int:
+    """The rule of ``evader_sees``: the bit set of the arcs whose blocks show from this node."""
+    return game.exits(node) if game.instance.evader_sees == "adjacent" else game.every_arc
+
+
+def inspected_on(game: Game, walk: Arcs) -> int:
+    """The bit set of the arcs whose blocks show in a round with this walk. It ends at the target."""
+    graph = game.graph
+    inspected = visible_from(game, graph.source)
+    for node in map(graph.head.item, walk):
+        inspected |= 0 if node == graph.target else visible_from(game, node)
+    return inspected
+
+
+def among(blocked: Arcs, inspected: int) -> Arcs:
+    return tuple(arc for arc in blocked if inspected >> arc & 1)
+
+
+def first_sight(game: Game, blocked: Arcs) -> Sight:
+    inspected = inspected_on(game, ())
+    seen = among(blocked, inspected)
+    return Sight(game.graph.source, (), seen, inspected, game.reply(seen).path)
+
+
+def advance(game: Game, blocked: Arcs, sight: Sight, path: Arcs) -> Sight:
+    """Walk a legal path up to the target, or to the first node that shows a new block."""
+    graph, inspected = game.graph, sight.inspected
+    unseen = [arc for arc in blocked if arc not in sight.blocked]
+    for steps, node in enumerate(map(graph.head.item, path), 1):
+        if node == graph.target:
+            return Sight(node, sight.walked + path, sight.blocked, inspected, ())
+        inspected |= visible_from(game, node)
+        if any(inspected >> arc & 1 for arc in unseen):
+            seen = among(blocked, inspected)
+            if not game.standing_at(node).reply(seen).path:
+                node = graph.source  # from a dead end she returns at no cost
+            way_on = game.standing_at(node).reply(seen).path
+            return Sight(node, sight.walked + path[:steps], seen, inspected, way_on)
+    return sight
+
+
+def round_cost(game: Game, sight: Sight) -> int:
+    """Of a finished round, in ticks. If she found herself cut off, she pays for that and for her search."""
+    return game.cost(sight.walked, sight.blocked) + (0 if sight.node == game.graph.target else game.cutoff)
