@@ -92,7 +92,9 @@ def replan(task: tuple[str, int]) -> tuple[Entry, None]:
         open_suite(earlier).entries[task[1]],
         ig.play(open_suite(earlier).instance(task[1]), planner),
     )
-    return _entry(entry.name, entry.setting, episode) if entry.loss is None or episode.loss < entry.loss else entry, None
+    return _entry(
+        entry.name, entry.setting, episode
+    ) if entry.loss is None or episode.loss < entry.loss else entry, None
 
 
 def freeze(task: tuple[str, int, int]) -> tuple[Entry, dict[str, Any]]:

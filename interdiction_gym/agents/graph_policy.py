@@ -32,6 +32,7 @@ class _Kind(NamedTuple):
     seat: str
     look_ahead: bool
     block_terms: bool
+    history: bool = False
 
 
 class GraphPolicy(MaskableMultiInputActorCriticPolicy):
@@ -53,7 +54,7 @@ class GraphPolicy(MaskableMultiInputActorCriticPolicy):
     ) -> None:
         fields = observation_space.spaces if isinstance(observation_space, spaces.Dict) else {}
         self._kind = kind = _kind_of({name: space.shape for name, space in fields.items()})
-        interface = Interface(look_ahead=kind.look_ahead, block_terms=kind.block_terms)
+        interface = Interface(look_ahead=kind.look_ahead, block_terms=kind.block_terms, history=kind.history)
         self._design = Design(kind.seat, interface, layers, width, hidden)
         _warn_of_unused(kwargs)
         super().__init__(observation_space, action_space, lr_schedule, **kwargs)
@@ -132,7 +133,7 @@ def _kind_of(shapes: Mapping[str, Any]) -> _Kind:
         hers = shared | {"arcs": (len(ARC_COLUMNS),), "state": (len(STATE_COLUMNS),)}
         hers["candidates"] = (len(candidate_columns(Interface(look_ahead=look_ahead))),)
         if hers.items() <= columns.items() and "uses" in columns:
-            return _Kind("evader", look_ahead, "arc_terms" in shapes)
+            return _Kind("evader", look_ahead, "arc_terms" in shapes, "arc_history" in shapes)
     raise InputError(
         "GraphPolicy needs the environment's own tables, and these are flattened, stacked or filtered. "
         'Remove that wrapper or view, or use "MlpPolicy" with view="flat".'

@@ -6,11 +6,13 @@ import copy
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, Self
 
+from interdiction_gym.baselines.sampled import nothing_to_weigh
 from interdiction_gym.encoding.blocking import Blocking, natural_known_rows
 from interdiction_gym.encoding.choices import Decision
 from interdiction_gym.encoding.interface import Interface
-from interdiction_gym.encoding.observations import Observer, natural_rows
+from interdiction_gym.encoding.observations import Observer, natural_rows, observed_game
 from interdiction_gym.game.game import Game
+from interdiction_gym.game.hidden_turn import HiddenTurn
 from interdiction_gym.game.state import Arcs
 from interdiction_gym.game.views import Position, Turn
 
@@ -35,13 +37,14 @@ class LearnedEvader(_Networked):
     def __init__(self, scorer: Scorer) -> None:
         self.scorer = scorer
         self._observer: Observer | None = None
+        self._game: Game | None = None
 
-    def __call__(self, turn: Turn) -> Arcs:
-        if turn.rounds_left == 1:  # nothing that she reveals now can matter
+    def __call__(self, turn: Turn | HiddenTurn) -> Arcs:
+        if nothing_to_weigh(turn):
             return turn.shortest_path()
-        game, interface = turn.game, self.scorer.design.interface
-        if self._observer is None or self._observer.game is not game:
-            self._observer = observer_for(game, interface)
+        game, interface = observed_game(turn), self.scorer.design.interface
+        if self._observer is None or self._game is not game:
+            self._game, self._observer = game, observer_for(game, interface)
         decision, path = Decision.at(turn, interface), None
         while path is None:
             forced = decision.slots == 1

@@ -60,11 +60,14 @@ def _check_seat(name: str | Path, own: str, seat: str) -> None:
 
 def plain_player(policy: PlainPolicy) -> Any:
     from interdiction_gym.agents.ranking import RankingInterdictor
+    from interdiction_gym.agents.value.hedging import HedgingEvader
     from interdiction_gym.agents.value.players import ValueEvader
     from interdiction_gym.agents.value.trust import RobustEvader
 
     if policy.method == "ranking":
         return RankingInterdictor(policy)
+    if policy.settings.get("hedges"):
+        return HedgingEvader(policy)
     return RobustEvader(policy) if policy.settings.get("models") else ValueEvader(policy)
 
 

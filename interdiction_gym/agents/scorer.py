@@ -12,6 +12,7 @@ from interdiction_gym.agents.design import Design
 from interdiction_gym.encoding.arc_terms import TERM_COLUMNS
 from interdiction_gym.encoding.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
 from interdiction_gym.encoding.features import ARC_COLUMNS, BLOCKED_NEXT, ON_NEXT_PATH, ON_PATH
+from interdiction_gym.encoding.history import HISTORY_COLUMNS
 from interdiction_gym.encoding.observations import STATE_COLUMNS, Observation, candidate_columns
 
 MASKED = -1e8  # a masked slot's logit
@@ -45,6 +46,11 @@ class _MessagePassing(nn.Module):
         return arcs + self.out(torch.relu(self.own(arcs) + heard))
 
 
+def _from_history(design: Design, width: int) -> nn.Linear | None:
+    observed = design.interface.history and design.seat == "evader"
+    return nn.Linear(len(HISTORY_COLUMNS), width, bias=False) if observed else None
+
+
 class _ArcEncoder(nn.Module):
     def __init__(self, arc_features: int, state_features: int, design: Design) -> None:
         super().__init__()
@@ -52,6 +58,7 @@ class _ArcEncoder(nn.Module):
         self.terms = (
             nn.Linear(len(TERM_COLUMNS), design.width, bias=False) if design.interface.block_terms else None
         )
+        self.history = _from_history(design, design.width)
         self.layers = nn.ModuleList(_MessagePassing(design.width) for _ in range(design.layers))
 
     def forward(self, observed: Mapping[str, Tensor]) -> Tensor:
@@ -64,6 +71,8 @@ class _ArcEncoder(nn.Module):
         arcs = self.arc(observed["arcs"]) + self.state(observed["state"]).unsqueeze(1)
         if self.terms is not None:
             arcs = arcs + self.terms(observed["arc_terms"])
+        if self.history is not None:
+            arcs = arcs + self.history(observed["arc_history"])
         arcs = torch.relu(arcs).flatten(0, 1)
         for layer in self.layers:
             arcs = layer(arcs, tail, head, batch * nodes)
@@ -100,6 +109,7 @@ class Scorer(nn.Module):
         else:
             arc, state, slot = len(KNOWN_ARC_COLUMNS), len(BLOCKING_STATE_COLUMNS), len(KNOWN_ARC_COLUMNS)
         self.slot, self.state = nn.Linear(slot, hidden), nn.Linear(state, hidden)
+        self.history = _from_history(design, hidden)
         if design.layers:
             self.encoder = _ArcEncoder(arc, state, design)
             self.from_arcs = nn.Linear(design.width * (_POOLS if design.seat == "evader" else 1), hidden)
@@ -122,6 +132,8 @@ class Scorer(nn.Module):
         evader, legal = self.design.seat == "evader", observed["action_mask"] > 0
         features = observed["candidates" if evader else "arcs"]
         slots, state = self.slot(features), self.state(observed["state"])
+        if self.history is not None:
+            slots = slots + self.history(observed["path_history"])
         if self.design.layers:
             arcs = self.encoder(observed)
             slots = slots + self.from_arcs(_pool_by_candidate(observed, arcs) if evader else arcs)

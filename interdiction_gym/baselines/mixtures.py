@@ -38,5 +38,7 @@ class Mixture:
 
     def __call__(self, view: Position | Turn) -> Any:
         if self._player is None:
-            self._player = (make_interdictor if isinstance(view, Position) else make_evader)(self.draw(view.rng))
+            self._player = (make_interdictor if isinstance(view, Position) else make_evader)(
+                self.draw(view.rng)
+            )
         return self._player(view)

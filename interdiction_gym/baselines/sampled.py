@@ -6,7 +6,7 @@ from interdiction_gym.errors import check_integer
 from interdiction_gym.game.hidden_turn import HiddenTurn
 from interdiction_gym.game.players import Spec, checked_model
 from interdiction_gym.game.sight import Sight
-from interdiction_gym.game.state import Arcs, bit_set
+from interdiction_gym.game.state import Arcs
 from interdiction_gym.game.views import Turn
 from interdiction_gym.game.worlds import World
 from interdiction_gym.limits import MAX_CANDIDATES, MAX_WORLDS
@@ -21,7 +21,7 @@ def remembered_blocks(sights: Sequence[Sight]) -> int:
     """The bit set of the arcs that were blocked when she last looked."""
     blocked = 0
     for sight in sights:
-        blocked = blocked & ~sight.inspected | bit_set(sight.blocked)
+        blocked = blocked & ~sight.inspected | sight.blocked_set
     return blocked
 
 

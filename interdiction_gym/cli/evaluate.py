@@ -31,7 +31,7 @@ def _source(text: str, metavar: str | None = None) -> Any:
 
 
 def evaluate(
-    draws: Drawing,
+    drawing: Drawing,
     reading: Reading,
     playing: Playing,
     working: Working,
@@ -43,6 +43,9 @@ def evaluate(
     ] = "greedy,algorithm1",
     interdictors: Annotated[str, Option(metavar="A,B", help="Several give a cross table.")] = "greedy",
     seed: Seed = 0,
+    draws: Annotated[
+        int | None, Option(help="Games on each instance. By default 4 with detection, else 1.")
+    ] = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Keep the results, as .json or .csv.")] = None,
     resume: Annotated[bool, Option("--resume", help="Continue an evaluation that had --out.")] = False,
     report: Report = None,
@@ -52,11 +55,12 @@ def evaluate(
     """Compare evaders on the same instances."""
     from interdiction_gym.evaluation import running
 
-    chosen = _chosen_instances(draws, reading, instances, suite)
+    chosen = _chosen_instances(drawing, reading, instances, suite)
     with progress_bar("Instances") as progress:
         evaluation = running.evaluate(
-            chosen, comma_separated(evaders), comma_separated(interdictors), count=count, seed=seed, out=out,
-            report=report, resume=resume, overwrite=overwrite, progress=progress, **playing, **working,
+            chosen, comma_separated(evaders), comma_separated(interdictors), count=count, seed=seed,
+            draws=draws, out=out, report=report, resume=resume, overwrite=overwrite, progress=progress,
+            **playing, **working,
         )  # fmt: skip
     if json:
         print_json(evaluation.as_dict())

@@ -1,7 +1,7 @@
 """``interdict play``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -9,6 +9,21 @@ from interdiction_gym.cli.groups import Drawing, Playing, Reading, refuse, setti
 from interdiction_gym.cli.options import Json, Overwrite, Seed
 from interdiction_gym.cli.output import notify, print_json, print_table, say
 from interdiction_gym.errors import InputError
+
+if TYPE_CHECKING:
+    from interdiction_gym.networks.instance import Instance
+
+
+def _route(game: "Instance", walk: tuple[int, ...]) -> str:
+    from interdiction_gym.rendering.labels import legs
+
+    ends = game.network.ends
+    parts = [
+        " -> ".join(map(str, (game.source, *(ends(arc)[1] for arc in leg))))
+        for leg in legs(game.network, walk)
+    ]
+    arrived = bool(walk) and ends(walk[-1])[1] == game.target
+    return ", ".join(filter(None, [", back to ".join(parts), "" if arrived else "cut off"]))
 
 
 def play(
@@ -55,9 +70,7 @@ def play(
         (
             number,
             ", ".join(map(network.arc_name, played.blocked)) or "nothing",
-            " -> ".join(str(node) for node in (game.source, *(network.ends(arc)[1] for arc in played.path)))
-            if played.path
-            else "cut off",
+            _route(game, played.path),
             f"{played.cost:.12g}",
         )
         for number, played in enumerate(episode.rounds, 1)
@@ -68,6 +81,8 @@ def play(
         if episode.lower_bound is None
         else f", not proved optimal (lower bound {episode.lower_bound:.12g})"
     )
+    if episode.clairvoyant:
+        say("This evader is a clairvoyant yardstick: she was shown the whole state.")
     say(f"Loss {episode.loss:.12g}{', proved optimal' if episode.optimal else bound}.")
     if record["regret"] is not None:
         regret, stability = record["regret"], record["time_stability"]

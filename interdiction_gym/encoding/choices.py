@@ -4,8 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interdiction_gym.encoding.interface import Interface
+from interdiction_gym.game.hidden_turn import HiddenTurn
 from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.routes import PackedRoutes, Route, pack
+from interdiction_gym.game.sight import Sight
 from interdiction_gym.game.state import Arcs, GameState
 from interdiction_gym.game.views import Turn
 
@@ -15,11 +17,23 @@ class Decision:
 
     In arc mode a slot's path is the way so far, one more arc, and the shortest way on from there, so no
     slot leads into a dead end. If a node has more exits than there are slots, the last slot turns the page.
+
+    Where something is hidden, this is a choice in the world that she assumes. ``sight`` is then this round's,
+    and paths begin where she stands. ``sights`` are for the tables of her history.
     """
 
-    def __init__(self, model: OpponentModel, interface: Interface, state: GameState, blocked: Arcs) -> None:
+    def __init__(
+        self,
+        model: OpponentModel,
+        interface: Interface,
+        state: GameState,
+        blocked: Arcs,
+        sight: Sight | None = None,
+        sights: tuple[Sight, ...] = (),
+    ) -> None:
         self.model, self.interface, self.state, self.blocked = model, interface, state, blocked
-        self.game = game = model.game
+        self.sight, self.sights = sight, sights
+        self.game = game = model.game if sight is None else model.game.standing_at(sight.node)
         self.rounds_left = game.horizon - state.round
         self.walked: Arcs = ()
         if interface.action_mode == "path":
@@ -29,9 +43,10 @@ class Decision:
         self.shortest = self.unseen[0]
 
     @classmethod
-    def at(cls, turn: Turn, interface: Interface) -> "Decision":
+    def at(cls, turn: Turn | HiddenTurn, interface: Interface) -> "Decision":
         """How every environment, and every player who was trained in one, meets a turn."""
-        return cls(turn.opponent_model(interface.model), interface, turn.state, turn.blocked)
+        model, state, blocked, sight = turn.assumed_world(interface.model)
+        return cls(model, interface, state, blocked, sight, turn.sights if interface.history else ())
 
     def _show(self, routes: PackedRoutes) -> None:
         self.unseen = routes  # this page and the later ones
@@ -39,6 +54,11 @@ class Decision:
 
     def _show_continuations(self) -> None:
         self._show(PackedRoutes(pack(self.game.continuations(self.blocked, self.walked)), self.game.cutoff))
+
+    @property
+    def behind(self) -> Arcs:
+        """What she walked in this round before she was asked."""
+        return () if self.sight is None else self.sight.walked
 
     @property
     def routes(self) -> list[Route]:

@@ -12,6 +12,7 @@ from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, new_lab
 from interdiction_gym.solvers.paths import distances_to_target
 
 _MOST_RUNGS = 17
+_RUNGS_WITHOUT_BUDGET = 6  # where his budget is hidden, the scale must not tell it
 _NO_DELAYS = np.empty(0, np.int64)
 
 
@@ -67,7 +68,10 @@ def _ways_through(graph: Graph) -> tuple[Ints, NDArray[np.float64]]:
 def fixed_facts(game: Game, rows: int) -> FixedFacts:
     """The scale is how far the ladder's costs rise, which is about what blocking can add to a round."""
     given, graph = game.solver_input, game.graph
-    on_ladder, rise, mean_cost = _ladder(graph, given.protected, min(given.budget + 1, _MOST_RUNGS))
+    rungs = (
+        min(given.budget + 1, _MOST_RUNGS) if game.instance.evader_sees == "all" else _RUNGS_WITHOUT_BUDGET
+    )
+    on_ladder, rise, mean_cost = _ladder(graph, given.protected, rungs)
     scale = max(rise, mean_cost / 2) or graph.cost.max() or 1
     to_target, through = _ways_through(graph)
     last = min(rows, len(through)) - 1

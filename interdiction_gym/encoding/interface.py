@@ -24,6 +24,9 @@ class Interface(Settings):
     block_terms: bool | None = declare(
         None, SWITCH, "Observe delays and blocking costs. By default where the instances have them."
     )
+    history: bool | None = declare(
+        None, SWITCH, "Observe her walks and the blocks she saw. By default with detection or evader_sees."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -56,7 +56,8 @@ class Adapter:
             raise InputError(
                 f"Nothing to render. Make the environment with render_mode, one of {RENDER_MODES}."
             )
-        walked = self._stepper.decision.walked if self._stepper.decision else ()
+        decision = self._stepper.decision
+        walked = decision.behind + decision.walked if decision else ()
         return self._renderer.render(self.episode, self._stepper.blocked, walked)
 
     def close(self) -> None:

@@ -6,6 +6,7 @@ from interdiction_gym.envs.seat_env import SeatEnv
 from interdiction_gym.envs.stepper import EVADER, INTERDICTOR
 from interdiction_gym.errors import InputError
 from interdiction_gym.game.players import Spec, make_evader
+from interdiction_gym.game.playing import check_sight
 
 _MOST_IDLE_GAMES = 100
 _FOR_HER_SEAT = ("interdictor", "action_mode", "candidates", "candidate_rule", "look_ahead")
@@ -24,6 +25,8 @@ class InterdictorSeat(SeatEnv):
         super().__init__(
             render_mode, view, arguments | {"interdictor": None, "action_mode": "arc", "candidates": 64}
         )
+        for evader_sees in {source.evader_sees for source in self._stepper.options.sources}:
+            check_sight(evader, evader_sees)
 
     def _begin(self, instance: Any, seed: int | None) -> None:
         for attempt in range(_MOST_IDLE_GAMES):

@@ -5,10 +5,13 @@ from typing import Any
 
 from interdiction_gym.encoding.blocking import Blocking
 from interdiction_gym.encoding.choices import Decision
-from interdiction_gym.encoding.observations import Observer
+from interdiction_gym.encoding.observations import Observer, observed_game
 from interdiction_gym.envs.stepper import EVADER, INTERDICTOR
 from interdiction_gym.envs.wrapped_policy import WrappedPolicy
+from interdiction_gym.game.game import Game
+from interdiction_gym.game.hidden_turn import HiddenTurn
 from interdiction_gym.game.players import spec_name
+from interdiction_gym.game.sight import first_sight
 from interdiction_gym.game.state import Arcs, GameState
 from interdiction_gym.game.views import Position, Turn
 
@@ -32,7 +35,7 @@ class PolicyPlayer:
     def __init__(self, policy: Any, env: Any, seat: str) -> None:
         self._policy, self.__name__ = WrappedPolicy(policy, env, seat), spec_name(policy)
         self._seating = self._policy.seating
-        self._last: Turn | Position | None = None
+        self._last: tuple[Game, tuple[Any, ...]] | None = None
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.__name__})"
@@ -41,12 +44,16 @@ class PolicyPlayer:
         """By which a resumed evaluation notices another model."""
         return self._policy.digest()
 
-    def _meet(self, view: Turn | Position) -> int:
-        """Returns the first round that is new to the policy, which restarts unless this game goes on."""
-        last, self._last = self._last, view
-        same_game = last is not None and last.game is view.game and last.round < view.round
-        if last is not None and same_game and last.state.walks == view.state.walks[: last.round]:
-            return last.round + 1
+    def _meet(self, game: Game, past: tuple[Any, ...], mid_round: bool = False) -> int:
+        """Returns the first round that is new to the policy, which restarts unless this game goes on.
+
+        ``past`` has an entry for each round played.
+        """
+        last, self._last = self._last, (game, past)
+        if last is not None and last[0] is game:
+            played = len(last[1])
+            if played < len(past) + mid_round and last[1] == past[:played]:
+                return played + 1
         self._policy.restart()
         return 0
 
@@ -54,26 +61,27 @@ class PolicyPlayer:
 class PolicyEvader(PolicyPlayer):
     _observer: Observer | None = None
 
-    def __call__(self, turn: Turn) -> Arcs:
+    def __call__(self, turn: Turn | HiddenTurn) -> Arcs:
+        game = observed_game(turn)
+        if self._observer is None or self._last is None or self._last[0] is not game:
+            self._observer = Observer(game, self._seating.interface, self._seating.rows)
         # She is not asked while she is cut off. In the environment that is a step, which may be remembered.
-        for index in range(self._meet(turn), turn.round):
-            self._walk(_earlier(turn, index))
-        return self._walk(turn)
+        for index in range(self._meet(game, turn.history, bool(turn.walked)), turn.round):
+            self._walk(self._observer, _earlier(turn, index))
+        return self._walk(self._observer, turn)
 
-    def _walk(self, turn: Turn) -> Arcs:
-        interface = self._seating.interface
-        if self._observer is None or self._observer.game is not turn.game:
-            self._observer = Observer(turn.game, interface, self._seating.rows)
-        decision, path = Decision.at(turn, interface), None
+    def _walk(self, observer: Observer, turn: Turn | HiddenTurn) -> Arcs:
+        decision, path = Decision.at(turn, self._seating.interface), None
         while path is None:
-            path = decision.choose(
-                self._policy.choose(decision, self._observer.observe(decision), turn.round)
-            )
+            path = decision.choose(self._policy.choose(decision, observer.observe(decision), turn.round))
         return path
 
 
-def _earlier(turn: Turn, index: int) -> Turn:
-    """Her turn in a round that has been played."""
+def _earlier(turn: Turn | HiddenTurn, index: int) -> Turn | HiddenTurn:
+    """Her first turn in a round that has been played."""
+    if isinstance(turn, HiddenTurn):
+        start = first_sight(turn.belief.game, turn.sights[index].blocked)
+        return HiddenTurn(turn.belief, (*turn.sights[:index], start), lambda: turn.rng)
     game, walks = turn.game, turn.state.walks[:index]
     state = GameState(index, walks[-1][1], walks) if walks else game.start
     return replace(
@@ -83,7 +91,7 @@ def _earlier(turn: Turn, index: int) -> Turn:
 
 class PolicyInterdictor(PolicyPlayer):
     def __call__(self, position: Position) -> Arcs:
-        self._meet(position)
+        self._meet(position.game, position.state.walks)
         blocking = Blocking(position, self._seating.rows, bool(self._seating.interface.block_terms))
         while not blocking.finished:
             blocking.choose(self._policy.choose(blocking, blocking.observe(), position.round))

@@ -37,11 +37,14 @@ def to_pyg(observation: Mapping[str, Any]) -> Any:
         "state": np.asarray(tables["state"])[None],
         "action_mask": np.asarray(tables["action_mask"], bool)[None],
     }
-    if "arc_terms" in tables:
-        fields["edge_attr"] = np.hstack([fields["edge_attr"], np.asarray(tables["arc_terms"])[rows]])
+    for name in ("arc_terms", "arc_history"):
+        if name in tables:
+            fields["edge_attr"] = np.hstack([fields["edge_attr"], np.asarray(tables[name])[rows]])
     if "candidates" in tables:
         uses = np.asarray(tables["uses"], np.int8).T[rows]
-        fields["candidates"] = np.asarray(tables["candidates"])[None]
+        fields["candidates"] = np.hstack(
+            [tables[name] for name in ("candidates", "path_history") if name in tables]
+        )[None]
         fields["edge_uses"] = np.stack(
             [uses & bit > 0 for bit in (ON_PATH, BLOCKED_NEXT, ON_NEXT_PATH)], axis=2
         )

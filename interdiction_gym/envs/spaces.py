@@ -6,6 +6,7 @@ from gymnasium.spaces import Box, Dict
 from interdiction_gym.encoding.arc_terms import TERM_COLUMNS
 from interdiction_gym.encoding.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
 from interdiction_gym.encoding.features import ARC_COLUMNS, LIMIT
+from interdiction_gym.encoding.history import HISTORY_COLUMNS
 from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.encoding.observations import STATE_COLUMNS, candidate_columns
 from interdiction_gym.limits import MAX_ARCS
@@ -33,6 +34,9 @@ def evader_space(interface: Interface, rows: int) -> Dict:
         scale=Box(0, np.finfo(np.float32).max, (1,), np.float32),
         action_mask=Box(0, 1, (slots,), np.int8),
     )
+    if interface.history:
+        space["arc_history"] = _features(rows, len(HISTORY_COLUMNS))
+        space["path_history"] = _features(slots, len(HISTORY_COLUMNS))
     return _with_terms(space, rows, interface.block_terms)
 
 

@@ -18,6 +18,7 @@ from interdiction_gym.game.legality import legal_block
 from interdiction_gym.game.match import Match
 from interdiction_gym.game.players import Spec, make_evader, make_interdictor
 from interdiction_gym.game.state import Arcs
+from interdiction_gym.networks.fields import variants_of
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.lookup import find_instance
 
@@ -35,6 +36,8 @@ class Stepper:
         self.rows, self.known_rows = _table_sizes(options, samples)
         if options.interface.block_terms is None and any(sample.terms for sample in samples):
             self.options = replace(options, interface=replace(options.interface, block_terms=True))
+        if options.interface.history is None and any(map(variants_of, samples)):
+            self.options = replace(self.options, interface=replace(self.options.interface, history=True))
         self.block_terms = bool(self.options.interface.block_terms)
         self.decision: Decision | None = None
         self.blocking: Blocking | None = None
@@ -65,11 +68,10 @@ class Stepper:
         instance = source if isinstance(source, Instance) else source.draw(rng)
         rules = choices[rng.integers(len(choices))]
         if self._match is None or (self.match.game.instance, self.match.game.rules) != (instance, rules):
-            self.observer = Observer(
-                Game(instance, rules, self.options.solving), self.options.interface, self.rows
-            )
+            self._game = Game(instance, rules, self.options.solving)
+            self.observer = Observer(self._game, self.options.interface, self.rows)
         drawn = int(rng.integers(2**63))
-        self._match = Match(self.observer.game, self.options.interdictor, drawn if seed is None else seed)
+        self._match = Match(self._game, self.options.interdictor, drawn if seed is None else seed)
         self._model = self._match.model(self.options.interface.model)
         self._baselines: dict[Hashable, Any] = {}
         self._begin_round()
@@ -92,7 +94,7 @@ class Stepper:
             self._begin_walk()
 
     def _begin_walk(self) -> None:
-        self.blocking, self.decision = None, Decision.at(self.match.turn(), self.options.interface)
+        self.blocking, self.decision = None, Decision.at(self.match.her_turn(), self.options.interface)
 
     def mask(self, seat: str) -> np.ndarray:
         if seat == INTERDICTOR:
@@ -106,7 +108,7 @@ class Stepper:
         if seat == EVADER and self.decision:
             return self.observer.observe(self.decision)
         if seat == EVADER:
-            return self.observer.observe_waiting(match.state, self.blocked)
+            return self.observer.observe_waiting(match.her_turn(), self.blocked)
         if self.blocking:
             return self.blocking.observe()
         waiting = Blocking(match.position(), self.known_rows, self.block_terms)
@@ -131,14 +133,18 @@ class Stepper:
             self.blocking.choose(index)
             self._hand_over(self.blocking)
         elif self.decision and (path := self.decision.choose(index)) is not None:
-            return self._end_round(path), masked
+            return self._walk(path), masked
         return 0.0, masked
 
-    def _end_round(self, path: Arcs) -> float:
+    def _walk(self, path: Arcs) -> float:
+        """She is paid once the round is over."""
         match, game, gain = self.match, self.match.game, self.options.rewards.reward == "gain"
-        ticks = self._model.greedy_loss(match.state) if gain else 0
-        ticks -= match.walk(path)
-        ticks -= self._model.greedy_loss(match.state) if gain else 0
+        before, cost = match.state, match.follow(path)
+        if cost is None:
+            self._intentions = {}
+            self._begin_walk()
+            return 0.0
+        ticks = (self._model.greedy_loss(before) - self._model.greedy_loss(match.state) if gain else 0) - cost
         self._begin_round()
         return (
             ticks / self.observer.scale
@@ -154,7 +160,7 @@ class Stepper:
 
     @plain_interrupts()
     def baseline_action(self, spec: Spec) -> int:
-        """The action that this player would take for whoever is to move. It is asked once a round."""
+        """The action that this player would take for whoever is to move. It is asked once a move."""
         key = isinstance(self._choice(), Decision), spec if isinstance(spec, Hashable) else id(spec)
         if key not in self._baselines:
             self._baselines[key] = make_evader(spec) if self.decision else make_interdictor(spec)
@@ -168,7 +174,7 @@ class Stepper:
     def _ask(self, player: Any) -> Arcs:
         match = self.match
         if not self.blocking:
-            return match.legal_walk(player(match.turn())) if match.response.path else ()
+            return match.ask(player)
         blocked = legal_block(match.game, match.state, player(match.position()), player)
         return tuple(arc for arc in blocked if match.state.known >> arc & 1)  # no action names another arc
 

@@ -13,7 +13,8 @@ from interdiction_gym.errors import check_choice
 
 VIEWS = ("tables", "flat", "shared")
 
-_SLOT_TABLES = {EVADER: ("candidates",), INTERDICTOR: ("arcs", "arc_terms")}  # with a row for each action
+# Those with a row for each action.
+_SLOT_TABLES = {EVADER: ("candidates", "path_history"), INTERDICTOR: ("arcs", "arc_terms")}
 
 
 def _flat(seat: str, tables: Observation) -> np.ndarray:

@@ -4,17 +4,21 @@ import dataclasses
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from statistics import fmean
 from typing import Any
 
 from interdiction_gym.errors import plain_interrupts
 from interdiction_gym.evaluation.workloads import Workload
 from interdiction_gym.game.game import Game
+from interdiction_gym.game.luck import real_luck
 from interdiction_gym.game.players import Spec, make_evader, make_interdictor, run_folder
-from interdiction_gym.game.playing import play_game
+from interdiction_gym.game.playing import check_sight, play_game
 from interdiction_gym.game.rules import Rules, SolverOptions
 from interdiction_gym.networks.examples import example
 from interdiction_gym.registry import EVADERS
 from interdiction_gym.seeds import stream
+
+CHANCE_DRAWS = 4
 
 
 @dataclass(frozen=True)
@@ -29,9 +33,36 @@ class Result:
     loss: float | None = None
     rounds: list[dict[str, Any]] = field(default_factory=list, repr=False)
     regret: float | None = None
-    time_stability: int | None = None
+    time_stability: float | None = None
     lower_bound: float | None = None
     optimal: bool = False
+
+
+@dataclass(frozen=True)
+class RepeatedResult(Result):
+    """An instance played over several draws. Figures are their means, and ``rounds`` are the first's."""
+
+    draws: list[float] = field(default_factory=list, repr=False)  # the loss in each
+
+
+def result_of(stored: Mapping[str, Any]) -> Result:
+    return (RepeatedResult if "draws" in stored else Result)(**stored)
+
+
+def game_seed(seed: int, instance: int, draw: int = 0) -> int:
+    """The same for every pair of players, so that they are compared on the same luck."""
+    return int(stream("play", seed, instance, 2).integers(2**63, size=draw + 1)[draw])
+
+
+def _merged(games: list[Result]) -> Result:
+    """If any draw failed, so has the instance."""
+    if failed := [game for game in games if game.error is not None]:
+        return failed[0]
+    names = ("seconds", "loss", "regret", "time_stability", "lower_bound")
+    figures = {name: [getattr(game, name) for game in games] for name in names}
+    means = {name: None if None in values else fmean(values) for name, values in figures.items()}
+    rest: dict[str, Any] = {"optimal": all(game.optimal for game in games), "draws": figures["loss"]}
+    return result_of(vars(games[0]) | means | rest)
 
 
 @dataclass
@@ -44,12 +75,15 @@ class Referee:
     rules: Rules
     solving: SolverOptions
     seed: int
+    draws: int | None = None  # by default CHANCE_DRAWS of an instance with chance, and one of any other
     _warm: bool = False
 
     def check_players(self) -> None:
         """Raises InputError for a name that cannot play, before any game does."""
         for evader in self.evaders.values():
             make_evader(evader)
+            for evader_sees in sorted({sample.evader_sees for sample in self.workload.samples}):
+                check_sight(evader, evader_sees)
         for interdictor in self.interdictors.values():
             make_interdictor(interdictor)
 
@@ -66,14 +100,17 @@ class Referee:
             if not self._warm:
                 self._warm_up()
             measuring = Game(self.workload.instance(index), self.rules, self.solving)
-            return [
-                self._play(index, measuring, evader, interdictor)
+            measuring.oracle_is_quick()  # once, for all of the games
+            draws = range(self.draws or (CHANCE_DRAWS if measuring.by_chance else 1))
+            played = [
+                [self._play(index, draw, measuring, evader, interdictor) for draw in draws]
                 for interdictor in self.interdictors
                 for evader in self.evaders
             ]
+            return [games[0] if len(games) == 1 else _merged(games) for games in played]
 
-    def _play(self, index: int, measuring: Game, evader: str, interdictor: str) -> Result:
-        seed, began = int(stream("play", self.seed, index, 2).integers(2**63)), time.perf_counter()
+    def _play(self, index: int, draw: int, measuring: Game, evader: str, interdictor: str) -> Result:
+        seed, began = game_seed(self.seed, index, draw), time.perf_counter()
         game = Game(measuring.instance, self.rules, self.solving)
         try:
             episode = play_game(game, self.evaders[evader], self.interdictors[interdictor], seed)
@@ -82,5 +119,6 @@ class Referee:
                 index, evader, interdictor, time.perf_counter() - began, f"{type(error).__name__}: {error}"
             )
         seconds = time.perf_counter() - began
-        record = dataclasses.replace(episode, _game=measuring).as_dict()  # one oracle for all of the games
+        record = dataclasses.replace(episode, _game=measuring.with_luck(real_luck(seed))).as_dict()
+        record.pop("clairvoyant", None)  # the settings say so of each evader
         return Result(index, evader, interdictor, seconds, **record)

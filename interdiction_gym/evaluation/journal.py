@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from interdiction_gym.errors import InputError
-from interdiction_gym.evaluation.games import Result
+from interdiction_gym.evaluation.games import Result, result_of
 from interdiction_gym.files import write_file
 
 FORMAT = 2  # format 1 has no digests
@@ -72,8 +72,8 @@ class Journal:
         header, *entries = map(_parse, self.path.read_bytes().split(b"\n"))
         if not isinstance(header, dict) or header.get("format") not in (1, FORMAT):
             raise InputError(f"{self.path} is damaged or from a later version. Start again with --overwrite.")
-        for name, value in settings.items():
-            if _unversioned(header["settings"].get(name)) != _unversioned(value):
+        for name in settings | header["settings"]:
+            if _unversioned(header["settings"].get(name)) != _unversioned(settings.get(name)):
                 raise InputError(
                     f"{self.path} was started with other {name}: {header['settings'].get(name)}. "
                     "Repeat the first command with --resume, or choose another --out."
@@ -86,7 +86,7 @@ class Journal:
                 )
         for entry in entries:
             if isinstance(entry, list) and all(game["error"] is None for game in entry):
-                self.finished[entry[0]["instance"]] = [Result(**game) for game in entry]
+                self.finished[entry[0]["instance"]] = list(map(result_of, entry))
 
     def add(self, games: list[Result]) -> None:
         with self.path.open("a", encoding="utf-8") as journal:

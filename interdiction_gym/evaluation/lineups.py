@@ -10,7 +10,7 @@ from typing import Any
 from interdiction_gym.catalogue import CURRENT_VERSIONS
 from interdiction_gym.envs.policy_players import PolicyPlayer
 from interdiction_gym.errors import InputError
-from interdiction_gym.game.players import Spec, player_digest, run_folder, spec_name
+from interdiction_gym.game.players import Clairvoyant, Spec, player_digest, run_folder, spec_name
 from interdiction_gym.registry import Registry, split_spec
 
 
@@ -72,6 +72,8 @@ class Lineup:
                     filter(Path.exists, (folder / "policy.safetensors", folder / "policy.json"))
                 ).read_bytes()
                 described[name]["sha256"] = hashlib.sha256(weights).hexdigest()
+            if _is_clairvoyant(spec):
+                described[name]["clairvoyant"] = "yardstick"
             if name in self._methods:
                 described[name]["method"] = self._methods[name]
         return described
@@ -81,6 +83,12 @@ class Lineup:
 
     def _digest(self, spec: Spec) -> str:
         return spec.digest() if isinstance(spec, PolicyPlayer) else player_digest(self._registry, spec)
+
+
+def _is_clairvoyant(spec: Spec) -> bool:
+    if isinstance(spec, str):
+        return split_spec(spec)[0] == "clairvoyant"
+    return spec is Clairvoyant or isinstance(spec, Clairvoyant)
 
 
 def _matching_folders(spec: Any) -> list[str] | None:

@@ -1,7 +1,7 @@
 """An evaluation's results, and their JSON and CSV files."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from interdiction_gym.errors import InputError, check_choice
-from interdiction_gym.evaluation.games import Result
+from interdiction_gym.evaluation.games import Result, result_of
 from interdiction_gym.evaluation.summaries import ALL, Games, Summary, summarise
 from interdiction_gym.evaluation.tables import as_text, text_tables
 from interdiction_gym.evaluation.text import TextTable, csv_text, html_table
@@ -19,7 +19,7 @@ from interdiction_gym.files import StrPath, check_writable, read_json, write_fil
 if TYPE_CHECKING:
     import pandas
 
-FORMAT = 1
+FORMAT = 2  # results in which no game is repeated over draws are written as format 1
 
 _CSV_FIELDS = (
     "evader",
@@ -67,7 +67,11 @@ class Evaluation:
         return rows
 
     def tables(self) -> list[TextTable]:
-        return list(text_tables(self.summaries, self.groups, self.settings["tie_rule"]))
+        described = self.settings.get("evaders", {}).items()
+        yardsticks = {each.get("method", name) for name, each in described if each.get("clairvoyant")}
+        labels = {name: f"{name} (clairvoyant)" for name in yardsticks if "clairvoyant" not in name}
+        shown = [replace(each, evader=labels.get(each.evader, each.evader)) for each in self.summaries]
+        return list(text_tables(shown, self.groups, self.settings["tie_rule"]))
 
     def results(self, evader: str, interdictor: str | None = None) -> list[Result]:
         """By instance. The interdictor is by default the first."""
@@ -119,10 +123,14 @@ class Evaluation:
             for evader in self.methods()
         ]
 
+    @property
+    def _format(self) -> int:
+        return FORMAT if "draws" in self.settings else 1
+
     def as_dict(self) -> dict[str, Any]:
         derived = {"losses": self.losses, "summaries": [asdict(summary) for summary in self.summaries]}
         stored = {name: getattr(self, name) for name in self.__dataclass_fields__}
-        return {"format": FORMAT, **derived, **stored, "games": [vars(game) for game in self.games]}
+        return {"format": self._format, **derived, **stored, "games": [vars(game) for game in self.games]}
 
     def to_frame(self, rows: str = "games") -> "pandas.DataFrame":
         """A pandas frame with a row for each of the "games", or for each of the "summaries"."""
@@ -152,17 +160,17 @@ class Evaluation:
         return self.instances[game.instance], self.groups[game.instance], *measures, best
 
     def _csv(self) -> str:
-        repeat = FORMAT, json.dumps(self.settings), json.dumps(self.versions)
+        repeat = self._format, json.dumps(self.settings), json.dumps(self.versions)
         rows = ((*self._row(game), *repeat) for game in self.games)
         return csv_text((*_GAME_COLUMNS, "format", "settings", "versions"), rows)
 
     @classmethod
     def load(cls, path: StrPath) -> "Evaluation":
         """Read what ``save`` wrote as JSON. Raises InputError for any other file."""
-        content = read_json(path, "results", FORMAT)
+        content = read_json(path, "results", 1, FORMAT)
         try:
             stored = {name: content[name] for name in cls.__dataclass_fields__}
-            stored["games"] = [Result(**game) for game in content["games"]]
+            stored["games"] = list(map(result_of, content["games"]))
             loaded = cls(**stored)
             if loaded.losses != content["losses"] or len(loaded.summaries) != len(content["summaries"]):
                 raise ValueError("its losses are not those of its games")

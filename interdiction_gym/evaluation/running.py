@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from interdiction_gym.errors import InputError, check_integer
-from interdiction_gym.evaluation.games import Referee, Result
+from interdiction_gym.evaluation.games import CHANCE_DRAWS, Referee, Result
 from interdiction_gym.evaluation.journal import Journal, begun_with
 from interdiction_gym.evaluation.lineups import Lineup
 from interdiction_gym.evaluation.provenance import versions
@@ -27,6 +27,7 @@ def evaluate(
     *,
     count: int | None = None,
     seed: int = 0,
+    draws: int | None = None,
     tie_rule: str = Rules.tie_rule,
     solver: str = SolverOptions.solver,
     time_limit: float | None = None,
@@ -45,27 +46,38 @@ def evaluate(
     dict, or a pattern of folders such as ``runs/seed-*``, is the runs of one method, reported as one row.
     A game in which a player raises is recorded in ``failures``.
 
+    Each game is repeated over ``draws`` seeds, and its loss is their mean. By default there are 4 under
+    ``detection``, and else 1.
+
     With ``out`` (.json or .csv) results are kept as they come, and ``resume`` continues from them.
     ``report`` is an HTML file. Raises InputError for bad settings.
     """
     check_integer("seed", seed, 0)
+    if draws is not None:
+        check_integer("draws", draws, 1, 10_000)
     rules, solving, workers = Rules(tie_rule), SolverOptions(solver, time_limit), Workers(jobs, scheduler)
     _check_files(out, report, resume, overwrite)
     begun = begun_with(Path(out)) if out is not None and resume else {}
     walkers = Lineup(EVADERS, evaders, begun.get("evaders", {}))
     blockers = Lineup(INTERDICTORS, interdictors, begun.get("interdictors", {}))
     workload = workload_of(instances, count, seed)
-    referee = Referee(workload, {"greedy": "greedy"} | walkers.specs, blockers.specs, rules, solving, seed)
+    referee = Referee(
+        workload, {"greedy": "greedy"} | walkers.specs, blockers.specs, rules, solving, seed, draws
+    )
     referee.check_players()
     settings = {"instances": workload.description, "seed": int(seed), "tie_rule": tie_rule}
     settings |= {"evaders": walkers.describe(), "interdictors": blockers.describe()}
+    if (most_draws := draws or (CHANCE_DRAWS if workload.by_chance else 1)) > 1:
+        settings["draws"] = int(most_draws)
     settings = json.loads(json.dumps(settings))
     journal = None
     if out is not None:
         digests = workload.digests() | walkers.digests() | blockers.digests()
         journal = Journal(Path(out), settings, digests, resume=resume, overwrite=overwrite)
     games = _play_all(referee, workers, journal, progress or default_progress("Instances"))
-    best = [entry.loss for entry in workload.entries] if tie_rule == "cheapest" else []
+    best = (
+        [entry.loss for entry in workload.entries if entry.loss is not None] if tie_rule == "cheapest" else []
+    )
     evaluation = Evaluation(
         workload.names, list(walkers.specs), list(blockers.specs), games, workload.groups, best or None,
         settings | {"solver": solver, "time_limit": time_limit}, versions("torch"),

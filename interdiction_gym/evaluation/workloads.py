@@ -10,6 +10,7 @@ from typing import Any
 
 from interdiction_gym.errors import InputError, check_integer, suggestion
 from interdiction_gym.networks.examples import EXAMPLES
+from interdiction_gym.networks.fields import variants_of
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.instance_file import load_instance
 from interdiction_gym.networks.lookup import find_instance
@@ -26,6 +27,11 @@ class Workload:
     description: dict[str, Any]  # enough to repeat it
     entries: Sequence[Entry] = ()  # a suite's
     digests: Callable[[], dict[str, str]] = dict  # of what the description names but does not fix
+    samples: Sequence[Instance | Setting] = ()  # between them, they have every variant that is played
+
+    @property
+    def by_chance(self) -> bool:
+        return any(0 < sample.detection < 1 for sample in self.samples)
 
 
 def workload_of(instances: Any, count: int | None, seed: int) -> Workload:
@@ -39,9 +45,9 @@ def workload_of(instances: Any, count: int | None, seed: int) -> Workload:
     if isinstance(instances, str) and instances in SUITES:
         entries = open_suite(instances).entries
         names, groups = [entry.name for entry in entries], [entry.setting for entry in entries]
-        return Workload(
-            names, groups, functools.partial(_from_suite, instances), {"suite": instances}, entries
-        )
+        instance = functools.partial(_from_suite, instances)
+        samples = [instance(groups.index(group)) for group in dict.fromkeys(groups)]
+        return Workload(names, groups, instance, {"suite": instances}, entries, samples=samples)
     if isinstance(instances, str | os.PathLike) and Path(instances).is_dir():
         return _listed(_read_folder(Path(instances)))
     if (
@@ -64,7 +70,7 @@ def _drawn(setting: Setting, count: int, seed: int) -> Workload:
     stem = setting.stream_name("test", seed)
     names = [f"{stem}-{index:04d}" for index in range(count)]
     description, digests = setting.describe() | {"count": count}, functools.partial(_digests, setting)
-    return Workload(names, [setting.label] * count, draw, description, digests=digests)
+    return Workload(names, [setting.label] * count, draw, description, digests=digests, samples=[setting])
 
 
 def _digests(setting: Setting) -> dict[str, str]:
@@ -94,6 +100,8 @@ def _listed(instances: list[Instance]) -> Workload:
             digest.update(array.tobytes())
         if each.terms is not None:
             digest.update(each.terms.delay.tobytes() + each.terms.price.tobytes())
+        if variants := variants_of(each):
+            digest.update(repr(variants).encode())
     names = [each.name or f"instance-{index}" for index, each in enumerate(instances)]
     description = {"count": len(names), "sha256": digest.hexdigest()}
-    return Workload(names, ["instances"] * len(names), instances.__getitem__, description)
+    return Workload(names, ["instances"] * len(names), instances.__getitem__, description, samples=instances)

@@ -31,7 +31,7 @@ class _Guess(NamedTuple):
 
 
 class Belief:
-    """``game`` has no budget, known arcs or observed costs. A world depends only on its number and her sights.
+    """``game`` has no budget, known arcs or observed costs. A world follows from its number and her sights.
 
     Every world has the blocks that she has seen and none that she saw to be absent, a budget that pays for
     them, and a known set that holds them. How well it explains his choice of them is a matter of search.
@@ -48,10 +48,10 @@ class Belief:
         """The plainest reading: he knows what she has walked or seen blocked, and blocks what she sees."""
         known, walks = 0, []
         for sight in sights[:-1]:
-            known |= bit_set(sight.blocked) | (bit_set(sight.walked) if self.game.instance.detection else 0)
+            known |= sight.blocked_set | (sight.walked_set if self.game.instance.detection else 0)
             walks.append((sight.walked, known))
         now = sights[-1]
-        state = GameState(len(walks), known | bit_set(now.blocked), tuple(walks))
+        state = GameState(len(walks), known | now.blocked_set, tuple(walks))
         return World(self._with_budget(max(map(self._spent, sights)))(spec), state, now.blocked, now)
 
     def world(self, sights: Sequence[Sight], spec: Spec, number: int) -> World:
@@ -65,7 +65,7 @@ class Belief:
         for sight in sights[len(guesses) - 1 : -1]:
             model, (state, certain, budget) = self._revised(guesses[-1], sight, spec, number)
             if self.game.instance.detection == 1:
-                certain |= bit_set(sight.walked)
+                certain |= sight.walked_set
             guesses.append(_Guess(model.game.after(state, sight.walked), certain, budget))
         now = sights[-1]
         model, guess = self._revised(guesses[len(sights) - 1], now, spec, number)
@@ -73,7 +73,7 @@ class Belief:
 
     def _revised(self, guess: _Guess, sight: Sight, spec: Spec, number: int) -> tuple[OpponentModel, _Guess]:
         """He knows what she saw blocked. An open arc that he would have blocked is taken to be unknown."""
-        seen, least = bit_set(sight.blocked), max(guess.least_budget, self._spent(sight))
+        seen, least = sight.blocked_set, max(guess.least_budget, self._spent(sight))
         state, certain = guess.state._replace(known=guess.state.known | seen), guess.certain | seen
         model = self._with_budget(self._budget(least, number))(spec, number)
         for _ in range(_REPAIRS):

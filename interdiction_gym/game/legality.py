@@ -28,7 +28,9 @@ def arc_ids(instance: Instance, arcs: Iterable[Any], what: str) -> tuple[int, ..
     return ids
 
 
-def legal_path(instance: Instance, blocked: tuple[int, ...], arcs: Iterable[Any], start: int | None = None) -> tuple[int, ...]:
+def legal_path(
+    instance: Instance, blocked: tuple[int, ...], arcs: Iterable[Any], start: int | None = None
+) -> tuple[int, ...]:
     """From the node ``start``, by default the source."""
     path = arc_ids(instance, arcs, "The evader's path")
     graph, network = instance.graph, instance.network

@@ -38,7 +38,11 @@ class Match:
         self._his_draws, self._her_draws = LazyStream(seed, 0), LazyStream(seed, 1)
         self.model = Models(game, interdictor, seed)
         hides = game.instance.evader_sees != "all"
-        self.belief = Belief(Game(game.instance.veiled(), game.rules, game.solving), interdictor, seed) if hides else None
+        self.belief = (
+            Belief(Game(game.instance.veiled(), game.rules, game.solving), interdictor, seed)
+            if hides
+            else None
+        )
         self.sight: Sight | None = None  # of this round, once he has moved, if anything is hidden
         self._sights: tuple[Sight, ...] = ()  # of the rounds played
         self._plans: dict[Clairvoyant, Arcs] = {}  # for this round

@@ -155,5 +155,8 @@ def player_digest(registry: Registry, spec: Spec) -> str:
     player, params = registry.find(spec) if isinstance(spec, str) else (spec, {})
     if not registry.is_built_in(spec):
         return code_digest(player)
-    named = [(INTERDICTORS, params.get("model", ACTUAL)), *((EVADERS, params.get(key, ACTUAL)) for key in ("policy", "planner"))]
+    named = [
+        (INTERDICTORS, params.get("model", ACTUAL)),
+        *((EVADERS, params.get(key, ACTUAL)) for key in ("policy", "planner")),
+    ]
     return "".join(player_digest(owner, str(name)) for owner, name in named if name != ACTUAL)

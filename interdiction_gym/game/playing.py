@@ -6,7 +6,15 @@ from interdiction_gym.errors import HiddenError, InputError, check_integer, plai
 from interdiction_gym.game.episode import Episode, states_of
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.match import Match
-from interdiction_gym.game.players import ACTUAL, Clairvoyant, Prover, Spec, make_evader, run_folder, spec_name
+from interdiction_gym.game.players import (
+    ACTUAL,
+    Clairvoyant,
+    Prover,
+    Spec,
+    make_evader,
+    run_folder,
+    spec_name,
+)
 from interdiction_gym.game.rules import Rules, SolverOptions
 from interdiction_gym.networks.examples import example
 from interdiction_gym.networks.instance import Instance

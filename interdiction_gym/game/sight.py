@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from interdiction_gym.game.game import Game
-from interdiction_gym.game.state import Arcs
+from interdiction_gym.game.state import Arcs, bit_set
 
 
 class Sight(NamedTuple):
@@ -14,6 +14,14 @@ class Sight(NamedTuple):
     blocked: Arcs  # those that she has seen, ascending
     inspected: int  # the bit set of the arcs that she has seen to be open or blocked
     way_on: Arcs  # the shortest by what she has seen. Empty at the target, and if she is cut off
+
+    @property
+    def walked_set(self) -> int:
+        return bit_set(self.walked)
+
+    @property
+    def blocked_set(self) -> int:
+        return bit_set(self.blocked)
 
 
 def visible_from(game: Game, node: int) -> int:

@@ -1,7 +1,7 @@
 """What each player may see when it is her or his move. Arcs are ids, and costs are in the user's units.
 
-``game`` and ``state`` are the same facts in ticks and bit sets, which the built-in players work on. That game's
-luck is imagined. Where ``evader_sees`` hides anything, she gets a ``HiddenTurn`` instead of a ``Turn``.
+``game`` and ``state`` are the same facts in ticks and bit sets, which the built-in players work on.
+That game's luck is imagined. Where ``evader_sees`` hides anything, she gets a ``HiddenTurn`` instead.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ from interdiction_gym.game.episode import Round
 from interdiction_gym.game.game import Game, Response
 from interdiction_gym.game.legality import arc_ids, legal_path
 from interdiction_gym.game.opponents import OpponentModel
+from interdiction_gym.game.sight import Sight
 from interdiction_gym.game.state import Arcs, GameState
 from interdiction_gym.game.worlds import World
 from interdiction_gym.limits import MAX_CANDIDATES, MAX_WORLDS
@@ -94,6 +95,16 @@ class Turn(_View):
     def node(self) -> Hashable:
         """Where she stands."""
         return self.instance.source
+
+    @property
+    def sights(self) -> tuple[Sight, ...]:
+        """Each round so far, and this one last, in the form that a ``HiddenTurn`` has."""
+        graph, every_arc = self.game.graph, self.game.every_arc
+        past = (
+            Sight(graph.target if each.path else graph.source, each.path, each.blocked, every_arc, ())
+            for each in self.history
+        )
+        return *past, Sight(graph.source, (), self.blocked, every_arc, self._response.path)
 
     def shortest_path(self, avoid: Iterable[int] | None = None) -> Arcs:
         """The first open path without these arcs, or () if there is none."""

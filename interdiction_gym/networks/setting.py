@@ -159,7 +159,9 @@ class Setting(SettingFields):
         """An instance before any initial information is drawn. Raises SeparableError."""
         ends = network.nodes[source], network.nodes[target]
         network = prepare(network, *ends, self.protect_ends)
-        return Instance(network, *ends, self.budget, self.horizon, cutoff_cost=self.cutoff_cost, **variants_of(self))
+        return Instance(
+            network, *ends, self.budget, self.horizon, cutoff_cost=self.cutoff_cost, **variants_of(self)
+        )
 
     @property
     def _file(self) -> Path | None:

@@ -19,7 +19,7 @@ from scipy.spatial import KDTree
 from interdiction_gym.rendering.frames import Frame
 from interdiction_gym.rendering.labels import block_word, headline
 from interdiction_gym.rendering.palette import BANDS, FAINT_INK, INK, STATUSES
-from interdiction_gym.rendering.panel import BLOCKED_MARK, PROTECTED_MARK, Panel, line_style
+from interdiction_gym.rendering.panel import BLOCKED_MARK, PROTECTED_MARK, UNSEEN_MARK, Panel, line_style
 from interdiction_gym.rendering.scene import Scene
 
 # Inches. A still is 960 by 640 pixels whatever the instance, so that stills can make one video.
@@ -157,6 +157,8 @@ def _key(figure: Figure, scene: Scene, labels: Mapping[str, str], height: float)
         line = Line2D([], [], lw=stroke.width, ls=line_style(stroke), color=stroke.colour, **mark)
         line.set_solid_capstyle("butt")
         entries[label] = (line, entries[labels["walked"]]) if name == "revealed" else line
+    if scene.instance.evader_sees == "adjacent":
+        entries["block that she did not see"] = Line2D([], [], linestyle="none", markersize=10, **UNSEEN_MARK)
     if scene.instance.network.protected.any():
         entries["protected"] = Line2D([], [], linestyle="none", markersize=5, **PROTECTED_MARK)
     figure.legend(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from interdiction_gym.errors import InputError, check_integer
-from interdiction_gym.game.episode import Episode, Round, known_sets
+from interdiction_gym.game.episode import Episode, Round, known_sets, seen_blocks
 from interdiction_gym.rendering.labels import amount
 
 
@@ -20,6 +20,8 @@ class Frame:
     loss: float = 0.0  # of all finished rounds
     revealed: tuple[int, ...] = ()  # the walked arcs that he learns
     previous: tuple[int, ...] = ()  # the last round's path, while this round is in progress
+    unseen: tuple[int, ...] = ()  # the blocked arcs that she has not seen
+    stranded: bool = False  # she walked, and found no way to the target
 
     def status(self, arc: int) -> str:
         """A key of ``palette.STATUSES``."""
@@ -31,7 +33,7 @@ class Frame:
 
     @property
     def cut_off(self) -> bool:
-        return self.cost is not None and not self.walked
+        return self.cost is not None and (self.stranded or not self.walked)
 
     @property
     def title(self) -> str:
@@ -55,10 +57,13 @@ def frames_of(episode: Episode) -> Iterator[Frame]:
     loss, rounds = 0.0, zip(episode.rounds, pairwise(known_sets(episode)), strict=True)
     for number, (played, (known, later)) in enumerate(rounds, 1):
         loss += played.cost
-        revealed = tuple(arc for arc in played.path if arc in later and arc not in known)
+        revealed = tuple(arc for arc in dict.fromkeys(played.path) if arc in later and arc not in known)
+        seen, graph = seen_blocks(episode, played), episode.instance.graph
         yield Frame(
-            number, episode.instance.horizon, known, played.blocked, played.path, played.cost, loss, revealed
-        )
+            number, episode.instance.horizon, known, played.blocked, played.path, played.cost, loss, revealed,
+            unseen=tuple(arc for arc in played.blocked if arc not in seen),
+            stranded=bool(played.path) and graph.head.item(played.path[-1]) != graph.target,
+        )  # fmt: skip
 
 
 def current_frame(episode: Episode, blocked: Iterable[int] = (), walked: Iterable[int] = ()) -> Frame:

@@ -1,8 +1,11 @@
 """Names and numbers as they are shown to a reader."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from interdiction_gym.networks.block_terms import delays, has_delays
+from interdiction_gym.networks.fields import variant_labels
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.network import Network
 
@@ -19,7 +22,7 @@ def amount(cost: float) -> str:
 
 def headline(instance: Instance) -> str:
     ends = f"from {plain(instance.source)} to {plain(instance.target)}, budget {instance.budget}"
-    return f"{plain(instance.name, 40) or 'Game'}: {ends}"
+    return ", ".join([f"{plain(instance.name, 40) or 'Game'}: {ends}", *variant_labels(instance)])
 
 
 def block_word(network: Network) -> str:
@@ -34,3 +37,9 @@ def arc_cost(network: Network, arc: int, blocked: bool) -> str:
     delay, price = delays(network)[arc], 1 if network.block_cost is None else network.block_cost[arc]
     text = amount(network.cost[arc]) + (f"+{amount(delay)}" if blocked and not np.isnan(delay) else "")
     return text if price == 1 else f"{text} [{price}]"
+
+
+def legs(network: Network, walk: tuple[int, ...]) -> list[tuple[int, ...]]:
+    """A walk's unbroken parts. There are several if she went back to the source from a dead end."""
+    starts = [at for at, arc in enumerate(walk) if not at or network.tail[arc] != network.head[walk[at - 1]]]
+    return [walk[start:end] for start, end in pairwise([*starts, len(walk)])]

@@ -16,6 +16,7 @@ from interdiction_gym.rendering.palette import BANDS, FAINT_INK, INK, PAPER, STA
 from interdiction_gym.rendering.scene import FEW_ARCS, Scene
 
 BLOCKED_MARK: dict[str, Any] = {"marker": "X", "mfc": STATUSES["blocked"].colour, "mec": PAPER, "mew": 0.6}
+UNSEEN_MARK: dict[str, Any] = {"marker": "X", "mfc": PAPER, "mec": STATUSES["blocked"].colour, "mew": 1.0}
 PROTECTED_MARK: dict[str, Any] = {"marker": "s", "mfc": PAPER, "mec": FAINT_INK, "mew": 0.9}
 
 _MOST_LONG_NAMES = 30  # more text than this beside the nodes hides the picture
@@ -53,7 +54,10 @@ class Panel:
             self._arcs(arcs, STATUSES[status], _PATH if status == "walked" else _ARCS)
         protected = [arc for arc in self.scene.curves if self.network.protected[arc]]
         self._marks(self._along(protected, 0.5), 4.5 * self.weight, _MARKS, **PROTECTED_MARK)
-        self._marks(self._crosses(frame), max(10 * self.weight, 8), _MARKS, **BLOCKED_MARK)
+        crosses, unseen = self._crosses(frame), np.isin(frame.blocked, frame.unseen)
+        self._marks(crosses[~unseen], max(10 * self.weight, 8), _MARKS, **BLOCKED_MARK)
+        if frame.unseen:
+            self._marks(crosses[unseen], max(10 * self.weight, 8), _MARKS, **UNSEEN_MARK)
         self._nodes(frame)
         if few:
             for arc, place in zip(self.scene.curves, self._along(list(self.scene.curves), 0.36), strict=True):

@@ -20,6 +20,7 @@ def replay_data(episodes: Sequence[Episode]) -> dict[str, Any]:
     four control points of a cubic Bezier curve between its nodes' centres, and its ``tail`` and ``head``
     are positions in ``nodes``. A round's ``status`` has a letter for each entry of ``arcs``, the initial of a
     key of ``statuses``; its other lists hold arc ids. A delayed arc that she walks is in ``blocked`` too.
+    A round with blocks that she did not see lists them as ``unseen``.
     Text is printable, but not escaped for HTML.
     """
     scene = scene_of(*episodes)
@@ -84,4 +85,4 @@ def _round(scene: Scene, frame: Frame) -> dict[str, Any]:
         "walked": list(frame.walked),
         "revealed": list(frame.revealed),
         "status": "".join(frame.status(arc)[0] for arc in scene.curves),
-    }
+    } | ({"unseen": list(frame.unseen)} if frame.unseen else {})

@@ -6,7 +6,7 @@ from interdiction_gym.game.episode import Episode
 from interdiction_gym.networks.block_terms import delays
 from interdiction_gym.networks.network import Network
 from interdiction_gym.rendering.frames import Frame
-from interdiction_gym.rendering.labels import amount, headline, plain
+from interdiction_gym.rendering.labels import amount, headline, legs, plain
 
 _MOST_ARCS, _MOST_COSTS = 20, 12
 
@@ -18,12 +18,19 @@ def describe(episode: Episode, frame: Frame) -> str:
         rows["protected"] = f"{protected:,} of {network.arc_count:,} arcs"
     if frame.number:
         rows["blocked"] = _listing(network, frame.blocked)
-        rows["walked"] = "no path is open" if frame.cut_off else _route(network, frame.walked)
+        if instance.evader_sees == "adjacent":
+            rows["unseen"] = _listing(network, frame.unseen)
+        rows["walked"] = (
+            _route(network, frame.walked) if frame.walked or not frame.cut_off else "no path is open"
+        )
         if delayed := tuple(arc for arc in frame.walked if arc in frame.blocked):
             rows["delayed"] = (
                 f"by {amount(delays(network)[list(delayed)].sum())} on {_listing(network, delayed)}"
             )
         rows["revealed"] = _listing(network, frame.revealed)
+        if instance.detection < 1:
+            missed = (arc for arc in frame.walked if arc not in frame.known and arc not in frame.revealed)
+            rows["missed"] = _listing(network, tuple(dict.fromkeys(missed)))
     if frame.previous:
         rows["last path"] = _route(network, frame.previous)
     if episode.rounds:
@@ -47,4 +54,7 @@ def _listing(network: Network, arcs: tuple[int, ...]) -> str:
 def _route(network: Network, path: tuple[int, ...]) -> str:
     if not path:
         return "nothing yet"
-    return plain(network.ends(path[0])[0]) + "".join(_step(network, arc) for arc in path)
+    return ", back to ".join(
+        plain(network.ends(leg[0])[0]) + "".join(_step(network, arc) for arc in leg)
+        for leg in legs(network, path)
+    )

@@ -15,6 +15,7 @@ from interdiction_gym.agents.value.trust import model_names
 from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.parallel.workers import Pool
 from interdiction_gym.seeds import stream
+from interdiction_gym.training.hedge_labels import label_choices
 from interdiction_gym.training.matches import Matches
 from interdiction_gym.training.recipe import Recipe
 from interdiction_gym.training.trust_labels import label_history
@@ -38,7 +39,7 @@ class _Labeller:
     def __call__(self, task: tuple[int, int, int, int]) -> dict[str, list[Observation]]:
         wanted, rng, settings = task[0], stream("train", *task[1:]), self.policy.settings
         weights, models = weights_of(self.policy, "value", INPUTS, MESSAGE), model_names(settings)
-        found: dict[str, list[Observation]] = {"plans": [], "offers": [], "histories": []}
+        found: dict[str, list[Observation]] = {"plans": [], "offers": [], "histories": [], "choices": []}
         while GROUP * len(found["plans"]) < wanted:
             match = self.matches.draw(rng)
             outlook = Outlook(match.model(models[rng.integers(len(models))]))
@@ -52,6 +53,8 @@ class _Labeller:
                 found["offers"].append(offers)
             if settings["models"]:
                 found["histories"] += label_history(match, self.policy, rng)
+            if settings.get("hedges"):
+                found["choices"] += label_choices(match, self.policy)
         return found
 
 
@@ -94,6 +97,14 @@ class ExpertIteration:
         if kind == "histories":
             trust = self.networks["trust"](batch["agreement"])
             return _ranking_loss((batch["futures"] * trust[:, :, None]).sum(dim=1) - batch["label"])
+        if kind == "choices":
+            inputs, (extra_cost, surprise, future) = batch["inputs"], batch["estimates"].unbind(2)
+            correction, *trust = (
+                self.networks["hedge"](inputs.flatten(0, 1)).view(*inputs.shape[:2], -1).unbind(2)
+            )
+            return _ranking_loss(
+                extra_cost + correction + trust[0] * surprise + trust[1] * future - batch["label"]
+            )
         longest = self.recipe.design.depth
         depth = (
             int(rng.integers(1, GLANCE + 1))

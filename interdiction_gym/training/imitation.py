@@ -11,6 +11,7 @@ from torch import Tensor
 from torch.nn.functional import huber_loss
 
 from interdiction_gym.agents.scorer import MASKED, Scorer, masked_mean
+from interdiction_gym.baselines.sampled import nothing_to_weigh
 from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.envs.options import Options
 from interdiction_gym.envs.stepper import EVADER, Stepper
@@ -21,6 +22,7 @@ from interdiction_gym.training.teacher import slot_losses
 
 _STATES_PER_TASK = 250
 _TABLES = 8  # games played side by side, so that the network scores them in one batch
+_DRAWS = 8  # of luck behind a label. Under chance or hidden information the teacher rolls out the true state
 _BATCH, _EPOCHS = 128, 2
 _TEMPERATURE = 0.1  # in units of the game's scale
 _TEACHER_SHARE = 0.2  # of the moves, once the policy can play at all
@@ -58,7 +60,9 @@ class _Collector:
                 reward = stepper.step(
                     example["regret"][: example["action_mask"].sum()].argmin() if taught else slot
                 )[0]
-                while stepper.match.rounds_left == 1 and stepper.to_move:  # the last round needs no teacher
+                while stepper.to_move and nothing_to_weigh(
+                    stepper.match.her_turn()
+                ):  # so no teacher is needed
                     reward += stepper.step(0)[0]
                 for earlier in history:
                     earlier["return"] += reward
@@ -68,7 +72,14 @@ class _Collector:
     def _labels(self, stepper: Stepper) -> Observation:
         decision, scale = stepper.decision, stepper.observer.scale
         assert decision is not None
-        losses = np.array(slot_losses(decision, self.teacher_width), float)
+        match = stepper.match
+        if match.sight is not None or match.game.by_chance:
+            worlds = match.true_worlds(_DRAWS, decision.interface.model)
+            losses = np.array([list(map(world.rollout, decision.paths)) for world in worlds], float).mean(
+                axis=0
+            )
+        else:
+            losses = np.array(slot_losses(decision, self.teacher_width), float)
         regret = np.zeros(decision.interface.candidates, np.float32)
         regret[: len(losses)] = np.minimum((losses - losses.min()) / scale, 20)
         excess = (losses.min() / decision.rounds_left - decision.shortest.cost) / scale

@@ -7,12 +7,22 @@ from interdiction_gym.agents.design import Design
 from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.envs.rewards import Rewards
 from interdiction_gym.game.rules import Rules, SolverOptions
-from interdiction_gym.networks.fields import SettingFields
+from interdiction_gym.networks.fields import SIGHTS, SettingFields
 from interdiction_gym.seeds import MAX_SEED
 from interdiction_gym.settings import Settings, anything, declare, number, one_of, whole
 
 PRESETS: dict[str, dict[str, Any]] = {
     "quick": {"method": "value", "steps": 60_000, "interval": 10_000},
+    "hidden-v1": {
+        "method": "value",
+        "steps": 60_000,
+        "interval": 10_000,
+        "candidates": 8,
+        "validation_games": 240,
+        "generator": ["layered", "uniform", "ba"],
+        "detection": [0.7, 1.0],
+        "evader_sees": list(SIGHTS),
+    },
 }
 METHOD_DEFAULTS: dict[str, dict[str, Any]] = {
     "graph": {},
@@ -21,7 +31,7 @@ METHOD_DEFAULTS: dict[str, dict[str, Any]] = {
 }
 ONLY_FOR = {
     "graph": (
-        "layers", "width", "action_mode", "look_ahead", "max_arcs", "block_terms",
+        "layers", "width", "action_mode", "look_ahead", "max_arcs", "block_terms", "history",
         "imitation_steps", "teacher_width", "imitation_rate", "entropy", "reward", "scale_reward",
     ),
     "value": ("depth", "models"),

@@ -13,6 +13,7 @@ from interdiction_gym.agents.plain_policies import save_plain_policy
 from interdiction_gym.agents.policy_files import save_policy
 from interdiction_gym.agents.ranking import RANKING_COLUMNS
 from interdiction_gym.agents.scorer import Scorer
+from interdiction_gym.agents.value.hedging import HEDGE_INPUTS, HEDGE_OUTPUTS
 from interdiction_gym.agents.value.trust import agreement_size
 from interdiction_gym.game.players import Spec
 from interdiction_gym.parallel.workers import Pool
@@ -81,6 +82,8 @@ class PlainMethod:
             self.networks["ranking"] = nn.ParameterDict({"weights": torch.zeros(len(RANKING_COLUMNS))})
             return
         self.networks["value"] = new_value(design.hidden)
+        if recipe.hedges:
+            self.networks["hedge"] = Perceptron(HEDGE_INPUTS, design.hidden, HEDGE_OUTPUTS)
         if design.models:
             self.networks["trust"] = Perceptron(
                 agreement_size(len(design.models)), _TRUST_HIDDEN, len(design.models)

@@ -18,6 +18,7 @@ from interdiction_gym.errors import InputError, UnknownArgumentError, check_choi
 from interdiction_gym.files import StrPath
 from interdiction_gym.game.players import Spec, player_digest, spec_name
 from interdiction_gym.game.rules import Rules, SolverOptions
+from interdiction_gym.networks.fields import variants_of
 from interdiction_gym.networks.readers import ReadOptions
 from interdiction_gym.networks.setting import Setting
 from interdiction_gym.registry import EVADERS, INTERDICTORS
@@ -71,10 +72,22 @@ class Recipe:
             raise InputError(
                 "In one round the shortest path is best, so there is no value to learn. Raise --horizon."
             )
-        # With init, its weights decide whether delays and blocking costs are observed.
-        undecided = self.design.method == "graph" and values["block_terms"] is None and not self.learning.init
-        if undecided and any(setting.instance("train", 0, 0).terms for setting in self.settings):
-            values["block_terms"] = True
+        uncertain = any(map(variants_of, self.settings))
+        self.hides = any(setting.evader_sees != "all" for setting in self.settings)
+        self.hedges = self.design.method == "value" and uncertain and not models
+        if models and self.hides:
+            raise InputError(
+                "--models are judged by his known arcs, which --evader-sees hides. Leave out one of the two."
+            )
+        if (
+            self.design.method == "graph" and not self.learning.init
+        ):  # else the weights decide what is observed
+            if values["block_terms"] is None and any(
+                each.instance("train", 0, 0).terms for each in self.settings
+            ):
+                values["block_terms"] = True
+            if values["history"] is None and uncertain and self.design.seat == "evader":
+                values["history"] = True
             self.design = build(Design, values, interface=build(Interface, values))
 
     def seated(self, player: Spec, opponent: Spec) -> tuple[Spec, Spec]:
@@ -85,7 +98,7 @@ class Recipe:
         """The keyword arguments of the environment to train in."""
         parts = [given_for(part, self._values) for part in (Rules, SolverOptions, Interface, Rewards)]
         inside = self.opponents.spec if self.design.seat == "evader" else None
-        seen = {"block_terms": bool(self.design.interface.block_terms)}
+        seen = {name: bool(getattr(self.design.interface, name)) for name in ("block_terms", "history")}
         return {"setting": self.settings, "interdictor": inside} | dict(ChainMap(seen, *parts))
 
     def plain_policy(self, weights: Mapping[str, Any]) -> PlainPolicy:
@@ -95,6 +108,7 @@ class Recipe:
             ("candidates", "candidate_rule", "model", "depth", "hidden") if design.method == "value" else ()
         )
         settings = {name: self.as_dict()[name] for name in kept} | {"models": design.models or []}
+        settings |= {"hedges": True} if self.hedges else {}
         return PlainPolicy(
             design.method, settings, {name: each.numpy().copy() for name, each in weights.items()}
         )
@@ -118,7 +132,8 @@ class Recipe:
 def _with_defaults(given: Mapping[str, Any]) -> dict[str, Any]:
     """What is given wins over its preset, and that over its method's defaults."""
     check_setting(Learning, "preset", given.get("preset"))
-    chosen = PRESETS.get(given.get("preset", ""), {}) | dict(given)
+    preset: dict[str, Any] = PRESETS.get(given.get("preset") or "", {})
+    chosen = preset | ({"generator": None} if given.get("network") is not None else {}) | dict(given)
     check_setting(Design, "method", method := chosen.get("method", DEFAULTS["method"]))
     for owner, names in ONLY_FOR.items():
         for name in names if owner != method else ():

@@ -17,7 +17,7 @@ from interdiction_gym.settings import check_setting, declarations, several
 from interdiction_gym.training.learning_settings import PRESETS
 from interdiction_gym.training.recipe import DECLARED, DEFAULTS, Recipe
 
-_FIXED_BY_WEIGHTS = ("layers", "width", "hidden", "look_ahead", "block_terms")
+_FIXED_BY_WEIGHTS = ("layers", "width", "hidden", "look_ahead", "block_terms", "history")
 
 
 def settle_recipe(folder: Path, given: Mapping[str, Any], resume: bool) -> Recipe:
@@ -50,6 +50,7 @@ def _with_init(given: Mapping[str, Any]) -> dict[str, Any]:
     else:
         policy = find_plain_policy(init, method or (policy.method if policy else "graph"))
         design = policy.settings | {"method": policy.method, "models": policy.settings["models"] or None}
+        design.pop("hedges", None)  # it follows from the games of the new run
     for name in _FIXED_BY_WEIGHTS:
         if name in design and given.get(name, design[name]) != design[name]:
             raise InputError(f"{init} has {name} = {design[name]}, which its weights fix. Leave {name} out.")

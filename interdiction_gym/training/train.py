@@ -15,6 +15,7 @@ from interdiction_gym.parallel.workers import Workers
 from interdiction_gym.progress import default_progress
 from interdiction_gym.training.recipe import Recipe, read_config
 from interdiction_gym.training.starting import settle_recipe
+from interdiction_gym.training.validation import quick_planner
 
 _REPORT_GAMES = 100
 _WORTHWHILE = 0.0005  # a smaller score prints as 0.0%
@@ -74,7 +75,10 @@ def _write_report(path: StrPath, folder: Path, recipe: Recipe, workers: Workers,
     """The comparison is on test instances, since the validation games chose the policy."""
     settings = recipe.settings
     instances = [settings[index % len(settings)].instance("test", 0, index) for index in range(_REPORT_GAMES)]
-    players, opponent = ["greedy", "algorithm1", folder], list(dict.fromkeys(recipe.opponents.players))
+    players, opponent = (
+        ["greedy", quick_planner(recipe), folder],
+        list(dict.fromkeys(recipe.opponents.players)),
+    )
     evaders, interdictors = (
         (players, opponent) if recipe.design.seat == "evader" else (opponent, [folder, "greedy"])
     )

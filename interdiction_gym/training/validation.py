@@ -9,6 +9,11 @@ from interdiction_gym.training.recipe import Recipe
 _ROLLOUT_ARCS = 2_000  # on larger networks the rollout planner is too slow to serve as a reference
 
 
+def quick_planner(recipe: Recipe) -> str:
+    """An evader to compare with, who can play every game of this recipe."""
+    return "sampled:worlds=2" if recipe.hides else "algorithm1"
+
+
 class Validation:
     """A score is the share of the loss by which a player betters the greedy player in the same seat."""
 
@@ -35,9 +40,7 @@ class Validation:
 
     def baselines(self) -> dict[str, float]:
         small = all(instance.network.arc_count <= _ROLLOUT_ARCS for instance, _ in self.games)
-        names = (
-            ["algorithm1", *["rollout"] * small]
-            if self.recipe.design.seat == "evader"
-            else ["random", "gate"]
-        )
+        names = ["random", "gate"]
+        if self.recipe.design.seat == "evader":
+            names = [quick_planner(self.recipe), *["rollout"] * (small and not self.recipe.hides)]
         return {"greedy": 0.0} | {name: self.score(name) for name in names}

@@ -37,7 +37,9 @@ function drawArc(board, arc, status, stroke, scale, radius, cross) {
   const transform = `translate(${tip}) rotate(${degrees}) scale(${0.6 + 0.22 * stroke.width})`;
   add(board, "path", { d: "M0 0L-9 4V-4Z", fill: stroke.colour, transform });
   if (cross) {
-    add(board, "path", { d: `M${middle}m-5 -5l10 10m0 -10l-10 10`, stroke: cross.colour, "stroke-width": 3 });
+    const d = `M${middle}m-5 -5l10 10m0 -10l-10 10`;
+    add(board, "path", { d, stroke: cross.colour, "stroke-width": cross.unseen ? 5 : 3 });
+    if (cross.unseen) add(add(board, "path", { d, stroke: "#fff", "stroke-width": 2.4 }), "title", {}, "She did not see this block");
   }
 }
 
@@ -81,7 +83,8 @@ function drawSeat(seat, replay) {
       if (round.status[index] !== status[0]) return;
       if (round.revealed.includes(arc.id)) drawArc(board, arc, "revealed", replay.revealed, scale, radius);
       // She may walk a blocked arc that is only delayed.
-      drawArc(board, arc, status, stroke, scale, radius, round.blocked.includes(arc.id) && replay.statuses.blocked);
+      const cross = { ...replay.statuses.blocked, unseen: round.unseen?.includes(arc.id) };
+      drawArc(board, arc, status, stroke, scale, radius, round.blocked.includes(arc.id) && cross);
     });
   }
   drawNodes(board, replay, round, scale, radius, (node) => visited.has(node));

@@ -2,17 +2,19 @@
 
 from typing import Any
 
-from interdiction_gym.evaluation.games import Result
+from interdiction_gym.evaluation.games import Result, game_seed
 from interdiction_gym.evaluation.results import Evaluation
 from interdiction_gym.evaluation.workloads import Workload
 from interdiction_gym.game.episode import Episode, Round
 from interdiction_gym.game.game import Game
+from interdiction_gym.game.luck import real_luck
 from interdiction_gym.rendering import replay_data
 
 
 def _episode(game: Game, result: Result) -> Episode:
     rounds = [Round(tuple(each["blocked"]), tuple(each["path"]), each["cost"]) for each in result.rounds]
-    return Episode(tuple(rounds), result.loss or 0.0, game, game.instance.unit.tick_count(result.loss or 0.0))
+    loss = sum(played.cost for played in rounds)  # of the first draw, if there were several
+    return Episode(tuple(rounds), loss, game, game.instance.unit.tick_count(loss))
 
 
 def replays(evaluation: Evaluation, workload: Workload) -> list[dict[str, Any]]:
@@ -32,7 +34,9 @@ def replays(evaluation: Evaluation, workload: Workload) -> list[dict[str, Any]]:
         chosen.setdefault(order[place], word)
     shown = []
     for index, word in chosen.items():
-        game = Game(workload.instance(index))
+        game = Game(workload.instance(index)).with_luck(
+            real_luck(game_seed(evaluation.settings["seed"], index))
+        )
         results = [games[index] for games in by_evader if games[index].error is None]
         shown.append(
             replay_data([_episode(game, result) for result in results])

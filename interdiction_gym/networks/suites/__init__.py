@@ -28,7 +28,7 @@ SUITES = {
     "transfer-v1": "Grids and geometric graphs of 200 to 1,000 nodes, at horizon 20.",
     "standard-v2": "The instances of standard-v1, with better best-known plans.",
     "opponents-v1": "The three families at budget 5 and horizon 10, to play against many interdictors.",
-    "hidden-v1": "The three families with detection 0.7, and with an evader who sees blocks or adjacent ones.",
+    "hidden-v1": "The three families with detection 0.7, and with an evader who sees less.",
 }
 
 
