@@ -9,6 +9,7 @@ from benchmarks import (
     delay_savings,
     frontier,
     hard_solves,
+    hidden,
     learning,
     opponents,
     planners,
@@ -22,6 +23,7 @@ PAGES = {
     "results": frontier.SECTIONS | opponents.SECTIONS | planners.SECTIONS | learning.SECTIONS,
     "speed": solvers.SECTIONS | throughput.SECTIONS | scale.SECTIONS | against_release.SECTIONS,
     "solvers": hard_solves.SECTIONS | {"city-games": against_release.city_games} | delay_savings.SECTIONS,
+    "hidden": hidden.SECTIONS,
 }
 
 

@@ -12,7 +12,7 @@ from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.game.match import Match
 from interdiction_gym.game.players import ACTUAL
 
-_DRAWS = 5  # of luck behind a label. They follow those behind her own estimates, so as to share no error
+_DRAWS = 3  # of luck behind a label. They follow those behind her own estimates, so as to share no error
 
 
 def label_choices(match: Match, policy: PlainPolicy) -> Iterator[Observation]:
@@ -25,7 +25,10 @@ def label_choices(match: Match, policy: PlainPolicy) -> Iterator[Observation]:
             turn = match.her_turn()
             path = turn.shortest_path()
             if path and not nothing_to_weigh(turn):
-                options, worlds = evader.options(turn), match.true_worlds(WORLDS + _DRAWS, ACTUAL)
+                options, worlds = (
+                    evader.options(turn),
+                    match.true_worlds(WORLDS[turn.evader_sees] + _DRAWS, ACTUAL),
+                )
                 assert evader.pool is not None
                 losses = evader.outcomes(worlds[-_DRAWS:], options.paths, settings["depth"]).sum(axis=0)
                 label = ((losses - losses[0]) / evader.pool.scale).clip(-LIMIT, LIMIT)

@@ -13,7 +13,6 @@ from interdiction_gym.agents.plain_policies import save_plain_policy
 from interdiction_gym.agents.policy_files import save_policy
 from interdiction_gym.agents.ranking import RANKING_COLUMNS
 from interdiction_gym.agents.scorer import Scorer
-from interdiction_gym.agents.value.hedging import HEDGE_INPUTS, HEDGE_OUTPUTS
 from interdiction_gym.agents.value.trust import agreement_size
 from interdiction_gym.game.players import Spec
 from interdiction_gym.parallel.workers import Pool
@@ -21,7 +20,7 @@ from interdiction_gym.training.evolution import Evolution
 from interdiction_gym.training.expert_iteration import ExpertIteration
 from interdiction_gym.training.imitation import Imitation
 from interdiction_gym.training.recipe import Recipe
-from interdiction_gym.training.value_fitting import Perceptron, new_value
+from interdiction_gym.training.value_fitting import Perceptron, new_hedge, new_value
 
 _TRUST_HIDDEN = 32
 _FIRST_RATES = {"value": 4e-3, "ranking": 0.05}
@@ -83,7 +82,7 @@ class PlainMethod:
             return
         self.networks["value"] = new_value(design.hidden)
         if recipe.hedges:
-            self.networks["hedge"] = Perceptron(HEDGE_INPUTS, design.hidden, HEDGE_OUTPUTS)
+            self.networks["hedge"] = new_hedge()
         if design.models:
             self.networks["trust"] = Perceptron(
                 agreement_size(len(design.models)), _TRUST_HIDDEN, len(design.models)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import torch
 from torch import Tensor, nn
 
+from interdiction_gym.agents.value.hedging import HEDGE_INPUTS, HEDGE_OUTPUTS
 from interdiction_gym.agents.value.network import FAR_SIGHT, GAIN_INPUT, GAIN_LIMIT, INPUTS, LAYERS, MESSAGE
 
 
@@ -27,6 +28,14 @@ def new_value(hidden: int) -> Perceptron:
     """It starts with no correction, so that its first estimate is the plain greedy rollout."""
     network = Perceptron(INPUTS, hidden, MESSAGE)
     network.get_parameter(LAYERS[-1]).data[:, 0] = 0
+    return network
+
+
+def new_hedge() -> Perceptron:
+    """It starts with no correction, and trusts her worlds by half. It is small, as its labels are noisy."""
+    network = Perceptron(HEDGE_INPUTS, 24, HEDGE_OUTPUTS)
+    last = network.get_parameter(LAYERS[-1]).data.zero_()
+    last[-1, 1:] = 0.5
     return network
 
 

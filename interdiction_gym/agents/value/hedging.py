@@ -32,7 +32,7 @@ HEDGE_INPUTS = len(ESTIMATES) + 2 * len(PATH_COLUMNS) + len(CONTEXT_COLUMNS)
 HEDGE_OUTPUTS = len(ESTIMATES)  # a correction, and her trust in the surprise and in the future
 
 # These were chosen on validation instances.
-WORLDS, _DEPTH = 2, 2
+WORLDS, _DEPTH = {"all": 3, "blocks": 5, "adjacent": 3}, 2
 
 
 class Options(NamedTuple):
@@ -69,7 +69,7 @@ class HedgingEvader:
         return extra_cost + correction + trust[0] * surprise + trust[1] * future
 
     def options(self, turn: Turn | HiddenTurn) -> Options:
-        worlds = turn.worlds(WORLDS, self.model)
+        worlds = turn.worlds(WORLDS[turn.evader_sees], self.model)
         game = worlds[0].model.game
         self.pool = pool = self.pool or pool_of(game)
         paths = paths_to_weigh(turn, worlds, self.settings["candidates"], self.settings["candidate_rule"])
