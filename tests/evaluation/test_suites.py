@@ -10,6 +10,7 @@ FROZEN = {
     "small-v1": "01b421f341f98758",
     "standard-v1": "459a17611d24309e",
     "transfer-v1": "99299086ab45b01b",
+    "hidden-v1": "9e8fd9108ce6671d",
 }
 
 
@@ -18,7 +19,7 @@ def test_a_suite_never_changes(name):
     assert hashlib.sha256(suite_file(name).read_bytes()).hexdigest()[:16] == FROZEN[name]
 
 
-@pytest.mark.parametrize("name", SUITES)
+@pytest.mark.parametrize("name", [name for name in SUITES if name != "hidden-v1"])  # which has no plans
 def test_every_best_known_plan_replays_to_its_loss(name):
     for entry, instance in zip(open_suite(name).entries, ig.load_suite(name), strict=True):
         replayed = ig.play(instance, lambda turn, plan=entry.plan: plan[turn.round])
