@@ -15,6 +15,7 @@ from interdiction_gym.agents.value.trust import model_names
 from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.parallel.workers import Pool
 from interdiction_gym.seeds import stream
+from interdiction_gym.training.hedge_labels import label_choices
 from interdiction_gym.training.matches import Matches
 from interdiction_gym.training.recipe import Recipe
 from interdiction_gym.training.trust_labels import label_history
@@ -34,11 +35,16 @@ class _Labeller:
 
     matches: Matches
     policy: PlainPolicy
+    keeps_value: bool  # only the hedge learns, and each choice of hers is a step
 
     def __call__(self, task: tuple[int, int, int, int]) -> dict[str, list[Observation]]:
         wanted, rng, settings = task[0], stream("train", *task[1:]), self.policy.settings
         weights, models = weights_of(self.policy, "value", INPUTS, MESSAGE), model_names(settings)
-        found: dict[str, list[Observation]] = {"plans": [], "offers": [], "histories": []}
+        found: dict[str, list[Observation]] = {"plans": [], "offers": [], "histories": [], "choices": []}
+        if self.keeps_value:
+            while len(found["choices"]) < wanted:
+                found["choices"] += label_choices(self.matches.draw(rng), self.policy)
+            return found
         while GROUP * len(found["plans"]) < wanted:
             match = self.matches.draw(rng)
             outlook = Outlook(match.model(models[rng.integers(len(models))]))
@@ -52,6 +58,8 @@ class _Labeller:
                 found["offers"].append(offers)
             if settings["models"]:
                 found["histories"] += label_history(match, self.policy, rng)
+            if settings.get("hedges"):
+                found["choices"] += label_choices(match, self.policy)
         return found
 
 
@@ -66,6 +74,7 @@ def _ranking_loss(errors: Tensor) -> Tensor:
 class ExpertIteration:
     def __init__(self, recipe: Recipe, networks: nn.ModuleDict, pool: Pool) -> None:
         self.recipe, self.networks, self.pool, self.matches = recipe, networks, pool, Matches(recipe)
+        self._keeps_value = recipe.hedges and bool(recipe.learning.init)
         self.optimizer: torch.optim.Optimizer = torch.optim.AdamW(
             networks.parameters(), weight_decay=0.02, fused=True
         )
@@ -75,7 +84,8 @@ class ExpertIteration:
         data = self._collect(interval, steps)
         rng, totals = stream("train", self.recipe.learning.seed, interval), dict.fromkeys(data, 0.0)
         self.optimizer.param_groups[0]["lr"] = rate
-        batches = _EPOCHS * -(-steps // (GROUP * _GROUPS_PER_BATCH))
+        steps_per_batch = _GROUPS_PER_BATCH * (1 if self._keeps_value else GROUP)
+        batches = _EPOCHS * -(-steps // steps_per_batch)
         for _ in range(batches):
             losses = {}
             for kind, examples in data.items():
@@ -94,6 +104,14 @@ class ExpertIteration:
         if kind == "histories":
             trust = self.networks["trust"](batch["agreement"])
             return _ranking_loss((batch["futures"] * trust[:, :, None]).sum(dim=1) - batch["label"])
+        if kind == "choices":
+            inputs, (extra_cost, surprise, future) = batch["inputs"], batch["estimates"].unbind(2)
+            correction, *trust = (
+                self.networks["hedge"](inputs.flatten(0, 1)).view(*inputs.shape[:2], -1).unbind(2)
+            )
+            return _ranking_loss(
+                extra_cost + correction + trust[0] * surprise + trust[1] * future - batch["label"]
+            )
         longest = self.recipe.design.depth
         depth = (
             int(rng.integers(1, GLANCE + 1))
@@ -105,7 +123,9 @@ class ExpertIteration:
         return _ranking_loss(fitted_gains(value, lines, depth).view_as(batch["label"]) - batch["label"])
 
     def _collect(self, interval: int, steps: int) -> dict[str, dict[str, Tensor]]:
-        labeller = _Labeller(self.matches, self.recipe.plain_policy(self.networks.state_dict()))
+        labeller = _Labeller(
+            self.matches, self.recipe.plain_policy(self.networks.state_dict()), self._keeps_value
+        )
         tasks = [
             (min(_STATES_PER_TASK, steps - start), self.recipe.learning.seed, interval, index)
             for index, start in enumerate(range(0, steps, _STATES_PER_TASK))

@@ -12,6 +12,7 @@ FROZEN = {
     "transfer-v1": "99299086ab45b01b",
     "opponents-v1": "9def05a8273ac47f",
     "standard-v2": "dc02a253209a0ae1",
+    "hidden-v1": "9e8fd9108ce6671d",
 }
 
 
@@ -20,7 +21,7 @@ def test_a_suite_never_changes(name):
     assert hashlib.sha256(suite_file(name).read_bytes()).hexdigest()[:16] == FROZEN[name]
 
 
-@pytest.mark.parametrize("name", SUITES)
+@pytest.mark.parametrize("name", [name for name in SUITES if name != "hidden-v1"])  # which has no plans
 def test_every_best_known_plan_replays_to_its_loss(name):
     for entry, instance in zip(open_suite(name).entries, ig.load_suite(name), strict=True):
         replayed = ig.play(instance, lambda turn, plan=entry.plan: plan[turn.round])
