@@ -1,9 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 TESTS ?= tests
-PACKAGE := --editable ".[train,cluster,dev]"
+PACKAGE := --editable ".[train,cluster,docs,dev]"
 
-.PHONY: install demo test test-clients test-oldest test-3.13 results benchmarks
+.PHONY: install demo test docs tutorial test-clients test-oldest test-3.13 results benchmarks
 
 # $(call environment,FOLDER,PYTHON,CONSTRAINTS,MORE PACKAGES)
 define environment
@@ -34,6 +34,15 @@ test: install
 	$(BIN)/mypy
 	$(BIN)/python -c "import interdiction_gym as ig; ig.evaluate(['example1'], ['greedy', 'beam', 'pretrained'])"
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# Writes build/site/index.html, and fails on a broken link.
+docs: install
+	$(BIN)/mkdocs build
+
+# Renews the outputs that are saved in the notebook.
+tutorial: install
+	rm -rf docs/runs
+	$(BIN)/jupyter execute --inplace docs/tutorial.ipynb
 
 # Each of the next three has its own environment, under build/.
 # TorchRL, Tianshou, PyTorch Geometric, Minari and a notebook. Tianshou needs an older pandas.

@@ -5,6 +5,7 @@ import contextlib
 import functools
 import hashlib
 import inspect
+import re
 import sys
 import sysconfig
 from collections.abc import Callable
@@ -19,6 +20,7 @@ _Assignments = tuple[dict[str, str], set[str]]
 
 _DEPTH = 12
 _LIBRARIES = (*map(sysconfig.get_path, ("stdlib", "purelib", "platlib")), str(Path(__file__).parent))
+_INSTALLED = re.compile(r"[/\\](site|dist)-packages[/\\]")  # also with pip --user, or in a base environment
 
 
 def fingerprint(value: Any) -> str:
@@ -100,7 +102,8 @@ def _is_library(value: Any) -> bool:
     )
     if module is None or module.__name__ == "__main__":
         return False
-    return (getattr(module, "__file__", None) or _LIBRARIES[0]).startswith(_LIBRARIES)
+    file = getattr(module, "__file__", None) or _LIBRARIES[0]
+    return file.startswith(_LIBRARIES) or bool(_INSTALLED.search(file))
 
 
 def _names(code: CodeType) -> list[str]:

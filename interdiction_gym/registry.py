@@ -149,9 +149,34 @@ class Registry:
 
 
 GENERATORS, EVADERS, INTERDICTORS = Registry("generator"), Registry("evader"), Registry("interdictor")
-register_generator, register_evader = GENERATORS.register, EVADERS.register
-register_interdictor = INTERDICTORS.register
 _REGISTRIES = {registry.kind: registry for registry in (GENERATORS, EVADERS, INTERDICTORS)}
+
+
+def register_generator(name: str, *, replace: bool = False) -> Callable[[Registered], Registered]:
+    """A decorator that names a generator of networks, in this process and in its workers.
+
+    The generator takes a numpy ``Generator`` and any keyword parameters, and returns a networkx graph whose
+    edges have a ``cost``. Raises InputError for a built-in name, and without ``replace`` for one in use.
+    """
+    return GENERATORS.register(name, replace=replace)
+
+
+def register_evader(name: str, *, replace: bool = False) -> Callable[[Registered], Registered]:
+    """A decorator that names an evader, in this process and in its workers.
+
+    She is a function, or a class with ``__call__``, that takes a ``Turn`` and returns the arc ids of a path.
+    Raises InputError for a built-in name, and without ``replace`` for one in use.
+    """
+    return EVADERS.register(name, replace=replace)
+
+
+def register_interdictor(name: str, *, replace: bool = False) -> Callable[[Registered], Registered]:
+    """A decorator that names an interdictor, in this process and in its workers.
+
+    He is a function, or a class with ``__call__``, that takes a ``Position`` and returns the ids of the arcs
+    to block. Raises InputError for a built-in name, and without ``replace`` for one in use.
+    """
+    return INTERDICTORS.register(name, replace=replace)
 
 
 def _called_from_cell(frame: FrameType | None) -> bool:

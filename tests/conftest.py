@@ -1,5 +1,6 @@
 import itertools
 import json
+import os
 import sys
 import time
 from pathlib import Path
@@ -24,10 +25,17 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def real_networks():
     """The folder of public road networks, which may not be copied into the project."""
-    folder = Path(__file__).parents[2] / "shared" / "networks"
+    folder = Path(os.environ.get("NETWORKS", Path(__file__).parents[2] / "shared" / "networks"))
     if not folder.is_dir():
-        pytest.skip("the public networks are not in ../shared/networks")
+        pytest.skip("the public networks are missing: see CONTRIBUTING.md")
     return folder
+
+
+@pytest.fixture(scope="session")
+def real_network_values():
+    """For each file: its flags, two endpoints, and the value of the most vital arcs by budget."""
+    lines = (Path(__file__).parent / "cases" / "real_networks.jsonl").read_text().splitlines()
+    return list(map(json.loads, lines))
 
 
 @pytest.fixture

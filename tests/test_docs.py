@@ -1,18 +1,22 @@
-"""The examples, and each page's python and sh blocks, run as a user would run them."""
+"""The examples, the tutorial, and each page's python and sh blocks, run as a user would run them."""
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
+import interdiction_gym as ig
 from interdiction_gym.encoding import blocking, features, observations
 from interdiction_gym.training.recipe import DEFAULTS
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 # tests/clients runs the one that needs TorchRL.
 EXAMPLES = sorted({path.name for path in (ROOT / "examples").glob("*.py")} - {"torchrl_ppo.py"})
 
@@ -51,3 +55,33 @@ def test_every_observed_column_and_training_setting_is_documented():
     for page, names in (("environments", columns), ("training", DEFAULTS)):
         text = (ROOT / "docs" / f"{page}.md").read_text()
         assert [name for name in names if f"`{name}`" not in text] == []
+
+
+def test_the_tutorial_runs_and_shows_what_it_says(tmp_path):
+    shutil.copytree(ROOT / "docs" / "town", tmp_path / "town")
+    notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", as_version=4)
+    claims = "greedy.loss, best.loss, best.optimal, results.failures, summary.saving_low > 0"
+    notebook.cells.append(nbformat.v4.new_code_cell(claims))
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    assert notebook.cells[-1].outputs[0].data["text/plain"] == "(13.0, 8.0, True, [], True)"
+    assert (tmp_path / "runs" / "tutorial" / "report.html").is_file()
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"^::: interdiction_gym\.(\w+)$", (ROOT / "docs" / "reference.md").read_text(), re.M)
+    assert set(listed) == {*ig.__all__, *ig._NEED_TORCH}
+
+
+@pytest.mark.parametrize("link", ["missing.md", "missing.py", "../README.md#missing", "../README.md#title"])
+def test_the_site_takes_a_new_page_and_refuses_a_broken_link(tmp_path, link):
+    shutil.copytree(ROOT / "docs" / "tools", tmp_path / "docs" / "tools")
+    config = re.sub(r"^(nav|plugins):\n( .*\n)+", "", (ROOT / "mkdocs.yml").read_text(), flags=re.M)
+    (tmp_path / "mkdocs.yml").write_text(config)
+    (tmp_path / "README.md").write_text("# Title\n")
+    (tmp_path / "docs" / "new.md").write_text(f"# New\n\n[A link]({link})\n")
+    done = subprocess.run(
+        [sys.executable, "-m", "mkdocs", "build"], cwd=tmp_path, capture_output=True, text=True
+    )
+    broken = "missing" in link
+    assert (done.returncode != 0, "missing" in done.stderr) == (broken, broken), done.stderr
+    assert "docs/new.html" in (tmp_path / "build" / "site" / "index.html").read_text()

@@ -187,10 +187,10 @@ def test_inspect_gives_the_cut_that_networkx_gives(interdict, real_networks):
 
 
 @pytest.mark.parametrize("solver", ["auto", "cpsat"])
-def test_vital_gives_every_expected_value_on_the_real_networks(interdict, real_networks, solver):
-    cases = [json.loads(line) for line in (real_networks / "expected.jsonl").read_text().splitlines()]
-    assert cases
-    for case in cases:
+def test_vital_gives_every_expected_value_on_the_real_networks(
+    interdict, real_networks, real_network_values, solver
+):
+    for case in real_network_values:
         for budget, value in enumerate(case["value_by_budget"]):
             line = "vital --source {source} --target {target} --json".format(**case) + f" --budget {budget}"
             found = interdict(line, "--solver", solver, real_networks / case["file"], *case["flags"]).json

@@ -1,5 +1,3 @@
-import json
-
 import networkx as nx
 import numpy as np
 import pytest
@@ -9,9 +7,8 @@ from interdiction_gym.errors import InputError
 from interdiction_gym.networks.readers import ReadOptions, read_network
 
 
-def test_shortest_paths_match_the_recorded_values(real_networks):
-    for line in (real_networks / "expected.jsonl").read_text().splitlines():
-        case = json.loads(line)
+def test_shortest_paths_match_the_recorded_values(real_networks, real_network_values):
+    for case in real_network_values:
         flags = dict(zip((flag[2:] for flag in case["flags"][::2]), case["flags"][1::2], strict=True))
         reading = read_network(real_networks / case["file"], ReadOptions(**flags))
         value = shortest(reading.network, case["source"], case["target"])

@@ -1,0 +1,63 @@
+# make docs builds this into build/site. Paths in nav start at the repository's root: see docs/tools/pages.py.
+site_name: interdiction-gym
+site_dir: build/site
+use_directory_urls: false  # so that the site opens from disk, without a server
+strict: true
+validation:
+  absolute_links: warn
+  anchors: warn
+  unrecognized_links: warn
+hooks: [docs/tools/pages.py]
+
+nav:
+  - Home: README.md
+  - Tutorial: docs/tutorial.ipynb.md
+  - Using it:
+      - docs/game.md
+      - docs/environments.md
+      - docs/own-algorithm.md
+      - docs/own-players.md
+      - docs/baselines.md
+      - docs/training.md
+      - docs/networks.md
+      - docs/network-files.md
+  - Measurements:
+      - docs/results.md
+      - docs/paper.md
+      - docs/speed.md
+      - docs/solvers.md
+  - Look-up:
+      - docs/reference.md
+      - docs/glossary.md
+  - Changing it:
+      - CONTRIBUTING.md
+      - docs/architecture.md
+
+theme:
+  name: material
+  font: false  # no requests to other sites
+  features: [content.code.copy, navigation.footer, navigation.sections]
+
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: {permalink: true, toc_depth: 3}
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            extensions: [docs/tools/fields.py]
+            filters: ["!^_"]
+            heading_level: 3
+            inherited_members: true
+            members_order: source
+            separate_signature: true
+            show_bases: false
+            show_labels: false
+            show_root_full_path: false
+            show_root_heading: true
+            show_signature_annotations: true
+            show_source: false
