@@ -13,6 +13,7 @@ import pytest
 import torch
 from enumeration import BruteForce, small_games
 from hypothesis import given
+from safetensors.numpy import load_file
 
 import interdiction_gym as ig
 from interdiction_gym.agents.loading import SHIPPED, find_plain_policy
@@ -144,17 +145,15 @@ def test_a_run_is_the_same_after_a_resume_on_two_workers(tmp_path, method):
     with pytest.raises(KeyboardInterrupt):
         ig.train(tmp_path / "parts", progress=stop, **TINY, **METHODS[method])
     parts = ig.train(tmp_path / "parts", resume=True, jobs=2)
-    for name in ("policy.json", "checkpoint.safetensors"):
-        tails = [(run / name).read_bytes()[-1000:] for run in (whole, parts)]  # a header holds the seconds
-        assert tails[0] == tails[1]
+    assert (whole / "policy.json").read_bytes() == (parts / "policy.json").read_bytes()
+    np.testing.assert_equal(*(load_file(run / "checkpoint.safetensors") for run in (whole, parts)))
     players = ("greedy", whole) if method == "ranking" else (f"guided:policy={whole}", "gate")
     assert len(ig.play(ig.example("example2"), *players).rounds) == 4
 
 
 def test_expert_iteration_improves_a_short_sighted_value(tmp_path):
-    run = ig.train(
-        tmp_path / "run", generator="uniform", budget=3, method="value", depth=1, steps=6000, interval=1500
-    )
+    game = {"generator": "uniform", "candidates": 8, "validation_games": 200}
+    run = ig.train(tmp_path / "run", method="value", depth=1, steps=10_000, interval=2_500, **game)
     scores = [entry["score"] for entry in json.loads((run / "run.json").read_text())["history"]]
     assert scores[-1] > scores[0] + 0.003
 
