@@ -6,6 +6,7 @@ strict: true
 validation:
   absolute_links: warn
   anchors: warn
+  omitted_files: ignore  # the pages made of source files
   unrecognized_links: warn
 hooks: [docs/tools/pages.py]
 
@@ -19,6 +20,7 @@ nav:
       - docs/own-players.md
       - docs/baselines.md
       - docs/training.md
+      - docs/opponents.md
       - docs/networks.md
       - docs/network-files.md
   - Measurements:
@@ -36,7 +38,7 @@ nav:
 theme:
   name: material
   font: false  # no requests to other sites
-  features: [content.code.copy, navigation.footer, navigation.sections]
+  features: [content.code.copy, navigation.footer, navigation.sections, toc.integrate]
 
 markdown_extensions:
   - pymdownx.highlight
@@ -53,6 +55,7 @@ plugins:
             filters: ["!^_"]
             heading_level: 3
             inherited_members: true
+            line_length: 100
             members_order: source
             separate_signature: true
             show_bases: false

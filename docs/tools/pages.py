@@ -23,7 +23,7 @@ def on_config(config: MkDocsConfig) -> None:
     """A new page is listed at the end, until ``nav`` gives it a place."""
     config.extra_css.append(_STYLE)
     nav = config.nav or []
-    config.nav = nav + [name for name in _manual() if f'"{name}"' not in json.dumps(nav)]
+    config.nav = nav + [name for name in map(_site_name, _manual()) if f'"{name}"' not in json.dumps(nav)]
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
@@ -44,7 +44,9 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 
 
 def _manual() -> list[str]:
-    return sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))
+    return sorted(
+        f"docs/{page.name}" for page in (ROOT / "docs").iterdir() if page.suffix in (".md", ".ipynb")
+    )
 
 
 def _site_name(name: str) -> str:
