@@ -74,6 +74,7 @@ def test_the_reference_has_every_public_name():
 
 @pytest.mark.parametrize("link", ["missing.md", "missing.py", "../README.md#missing", "../README.md#title"])
 def test_the_site_takes_a_new_page_and_refuses_a_broken_link(tmp_path, link):
+    pytest.importorskip("mkdocs")
     shutil.copytree(ROOT / "docs" / "tools", tmp_path / "docs" / "tools")
     config = re.sub(r"^(nav|plugins):\n( .*\n)+", "", (ROOT / "mkdocs.yml").read_text(), flags=re.M)
     (tmp_path / "mkdocs.yml").write_text(config)
