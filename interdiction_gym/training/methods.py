@@ -20,7 +20,7 @@ from interdiction_gym.training.evolution import Evolution
 from interdiction_gym.training.expert_iteration import ExpertIteration
 from interdiction_gym.training.imitation import Imitation
 from interdiction_gym.training.recipe import Recipe
-from interdiction_gym.training.value_fitting import Perceptron, new_value
+from interdiction_gym.training.value_fitting import Perceptron, new_hedge, new_value
 
 _TRUST_HIDDEN = 32
 _FIRST_RATES = {"value": 4e-3, "ranking": 0.05}
@@ -81,6 +81,8 @@ class PlainMethod:
             self.networks["ranking"] = nn.ParameterDict({"weights": torch.zeros(len(RANKING_COLUMNS))})
             return
         self.networks["value"] = new_value(design.hidden)
+        if recipe.hedges:
+            self.networks["hedge"] = new_hedge()
         if design.models:
             self.networks["trust"] = Perceptron(
                 agreement_size(len(design.models)), _TRUST_HIDDEN, len(design.models)
