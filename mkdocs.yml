@@ -21,6 +21,7 @@ nav:
       - docs/baselines.md
       - docs/training.md
       - docs/opponents.md
+      - docs/hidden.md
       - docs/networks.md
       - docs/network-files.md
   - Measurements:

@@ -43,6 +43,8 @@ def check_results_path(path: StrPath, overwrite: bool) -> None:
 
 @dataclass(frozen=True, repr=False)
 class Evaluation:
+    """What ``evaluate`` returns. It prints as tables, and ``summary`` gives one row of them."""
+
     instances: list[str]  # names
     evaders: list[str]  # with each run of a method under a name of its own
     interdictors: list[str]
@@ -74,7 +76,7 @@ class Evaluation:
         return list(text_tables(shown, self.groups, self.settings["tie_rule"]))
 
     def results(self, evader: str, interdictor: str | None = None) -> list[Result]:
-        """By instance. The interdictor is by default the first."""
+        """This evader's games, by instance. The interdictor is by default the first."""
         interdictor = interdictor or self.interdictors[0]
         check_choice("evader", evader, [*self.evaders, "greedy"])
         check_choice("interdictor", interdictor, self.interdictors)
@@ -95,10 +97,11 @@ class Evaluation:
 
     @property
     def failures(self) -> list[Result]:
+        """The games in which a player raised or broke a rule, each with its ``error``."""
         return [game for game in self.games if game.error is not None]
 
     def summary(self, evader: str, interdictor: str | None = None, setting: str = ALL) -> Summary:
-        """Either name may be that of a method, or of one of its runs."""
+        """One row of the tables. Either name may be that of a method, or of one of its runs."""
         check_choice("setting", setting, {ALL, *self.groups})
         interdictor = interdictor or next(iter(self.methods("interdictors")))
         hers = self.methods().get(evader, [evader])
@@ -114,7 +117,7 @@ class Evaluation:
 
     @cached_property
     def summaries(self) -> list[Summary]:
-        """For each setting if there are several, and then for all."""
+        """The rows of the tables: for each setting if there are several, and then for all."""
         settings = list(dict.fromkeys(self.groups))
         return [
             self.summary(evader, interdictor, setting)
@@ -149,7 +152,7 @@ class Evaluation:
         )
 
     def save(self, path: StrPath, *, overwrite: bool = False) -> None:
-        """As JSON, or as CSV with a row for each game, by the name's ending."""
+        """Write the results as JSON, or as CSV with a row for each game, by the name's ending."""
         check_results_path(path, overwrite)
         as_json = Path(path).suffix.lower() == ".json"
         write_file(path, json.dumps(self.as_dict()) + "\n" if as_json else self._csv(), overwrite=overwrite)

@@ -13,9 +13,11 @@ from interdiction_gym.networks.instance import Instance
 
 @dataclass(frozen=True)
 class Round:
+    """One round of an episode: his blocks, and her walk."""
+
     blocked: tuple[int, ...]  # ascending arc ids
     path: tuple[int, ...]  # in walking order; empty if she was cut off
-    cost: float
+    cost: float  # what she paid
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Episode:
     """The rounds played so far. Costs are in the user's units."""
 
     rounds: tuple[Round, ...]
-    loss: float
+    loss: float  # her total cost in them
     _game: Game = field(repr=False, compare=False)
     _ticks: int = field(repr=False)
     lower_bound: float | None = None  # on any evader's loss, if this evader proved one
@@ -31,6 +33,7 @@ class Episode:
 
     @property
     def instance(self) -> Instance:
+        """The game that was played."""
         return self._game.instance
 
     @property

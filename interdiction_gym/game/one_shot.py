@@ -22,6 +22,8 @@ from interdiction_gym.solvers.vital import most_vital
 
 @dataclass(frozen=True)
 class VitalArcs:
+    """The answer of ``most_vital_arcs``."""
+
     value: float | None  # the shortest path that is left; None if the arcs cut the network
     blocked: tuple[tuple[Hashable, Hashable], ...]  # (tail, head) by node names
     costs: tuple[float, ...]  # of the blocked arcs, which tells parallel arcs apart

@@ -32,20 +32,22 @@ class _View:
 
     @property
     def instance(self) -> Instance:
+        """The game that is being played."""
         return self.game.instance
 
     @property
     def round(self) -> int:
-        """From 0."""
+        """This round's number, from 0."""
         return self.state.round
 
     @property
     def rounds_left(self) -> int:
-        """Counting this one."""
+        """The rounds still to play, counting this one."""
         return self.game.horizon - self.state.round
 
     @property
     def known(self) -> frozenset[int]:
+        """The arcs that the interdictor knows as this round begins."""
         return frozenset(self.game.ids(self.state.known))
 
     @property
@@ -87,6 +89,7 @@ class Turn(_View):
 
     @property
     def blocked(self) -> Arcs:
+        """The arcs that he has blocked for this round, ascending."""
         return self._response.blocked
 
     seen_blocked = blocked
@@ -107,13 +110,13 @@ class Turn(_View):
         return *past, Sight(graph.source, (), self.blocked, every_arc, self._response.path)
 
     def shortest_path(self, avoid: Iterable[int] | None = None) -> Arcs:
-        """The first open path without these arcs, or () if there is none."""
+        """The shortest open path without these arcs, or () if there is none."""
         if avoid is None:
             return self._response.path
         return self.game.shortest(self.blocked, arc_ids(self.instance, avoid, "avoid")).path
 
     def cheapest_paths(self, count: int) -> list[Arcs]:
-        """The first ``count`` open paths, or all if there are fewer."""
+        """The ``count`` cheapest open paths, in order, or all if there are fewer."""
         check_integer("count", count, 1, MAX_CANDIDATES)
         return [route.path for route in self.game.cheapest(self.blocked, count)]
 

@@ -32,7 +32,7 @@ class SettingFields(Settings):
     cutoff_cost: float | None = declare(None, number(0), "The cost of a round without a path.")
     protect_ends: int = declare(0, whole(0, metavar="HOPS"), "Protect the arcs this near to an endpoint.")
     params: Mapping[str, Any] | None = declare(
-        None, anything(None), "The generator's. They override its name's."
+        None, anything(None), "The generator's parameters. They override those in its name."
     )
     read_options: ReadOptions | None = declare(None, anything(None), "How the network is read.")
     delay_factor: float | None = declare(

@@ -35,10 +35,10 @@ class Instance:
     """
 
     network: Network
-    source: Hashable  # node names
-    target: Hashable
-    budget: int
-    horizon: int
+    source: Hashable  # a node's name
+    target: Hashable  # a node's name
+    budget: int  # arcs blocked in a round, or the sum of their blocking costs
+    horizon: int  # the number of rounds
     known: tuple[int, ...] = None  # type: ignore[assignment]  # ascending arc ids; by default the network's own
     observed_cost: NDArray[np.float64] | None = None  # [m] his view of each cost; by default the network's
     cutoff_cost: float | None = None  # the cost of a round without a path

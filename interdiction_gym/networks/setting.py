@@ -39,7 +39,9 @@ _REMEDIES = (
 
 @dataclass(frozen=True, eq=False)
 class Setting(SettingFields):
-    """Give either ``generator`` or ``network``. Raises InputError for a value that cannot be used.
+    """A distribution over instances.
+
+    Give either ``generator`` or ``network``. Raises InputError for a value that cannot be used.
 
     Endpoints are those given here, else those that the graph names, else drawn as in the paper. Initial
     information is the graph's own, else drawn as in the paper.
@@ -94,7 +96,11 @@ class Setting(SettingFields):
         return bare.with_information(known, network.observed_cost if observed is None else observed, name)
 
     def instance(self, purpose: str, seed: int, index: int) -> Instance:
-        """The instance at this place in a stream of ``seeds``, whichever others are drawn."""
+        """The instance at this index of a random stream. The same arguments always give the same one.
+
+        ``purpose`` is "train", "validation" or "test", whose streams are separate. ``evaluate`` draws the
+        indices 0, 1, ... of "test".
+        """
         return self.draw(seeds.stream(purpose, seed, index), f"{self.stream_name(purpose, seed)}-{index:04d}")
 
     def stream_name(self, purpose: str, seed: int) -> str:

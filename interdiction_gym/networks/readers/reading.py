@@ -67,7 +67,7 @@ def read_network(path: Source, options: ReadOptions = DEFAULTS) -> Reading:
 
 
 def load_network(source: Any, options: ReadOptions = DEFAULTS) -> Network:
-    """The network in a file, by its path or open, or in a Python object. A Network is returned as it is.
+    """Read a network from a path, an open file or a Python object. A Network is returned as it is.
 
     The object may be a networkx graph, a DataFrame, a list of (tail, head, cost), or a numpy or scipy matrix.
     Raises InputError for bad input, and gives an InputWarning for whatever was left out or assumed.
