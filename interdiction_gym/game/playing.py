@@ -31,7 +31,7 @@ def play(
     time_limit: float | None = SolverOptions.time_limit,
     seed: int = 0,
 ) -> Episode:
-    """Play one whole game, and return its record. ``seed`` fixes the draws of random players and of detection.
+    """Play one whole game. ``seed`` fixes the draws of random players and of detection.
 
     Raises InputError for a bad setting, IllegalMoveError if a player breaks the rules, and
     SolverLimitError if one of the interdictor's solves takes more than ``time_limit`` seconds.

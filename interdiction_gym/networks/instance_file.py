@@ -39,7 +39,7 @@ def load_instance(path: StrPath) -> Instance:
 
 
 def save_instance(instance: Instance, path: StrPath, *, overwrite: bool = False) -> None:
-    """Write an instance with one arc to a line. Raises InputError if the file exists, without ``overwrite``."""
+    """Write an instance as JSON. Without ``overwrite``, raises InputError if the file exists."""
     entries = []
     for key, value in instance_to_dict(instance).items():
         if isinstance(value, list):
