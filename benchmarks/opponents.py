@@ -7,7 +7,7 @@ from benchmarks.measuring import Section, table
 from benchmarks.planners import evaluated
 from interdiction_gym.evaluation.tables import duration
 
-STRANGERS = {name: f"benchmarks.strangers:{name}" for name in ("recent", "central")}
+STRANGERS = {name: f"benchmarks.strangers:{name}" for name in ("recent", "central", "hubs")}
 INTERDICTORS = {
     name: name for name in ("greedy", "gate", "pretrained", "frequent", "shuffled", "random", "oracle")
 }

@@ -1,4 +1,6 @@
-"""Two interdictors whom no shipped evader has met, in training, in selection or as a model."""
+"""Interdictors whom no shipped evader has met, in training, in selection or as a model."""
+
+from collections import Counter
 
 import networkx as nx
 
@@ -26,3 +28,11 @@ def central(position: ig.Position) -> list[int]:
                 if (arc := graph.edges[edge]["id"]) in uses:
                     uses[arc] += 1
     return sorted(uses, key=lambda arc: (-uses[arc], instance.observed_ticks[arc]))[: instance.budget]
+
+
+def hubs(position: ig.Position) -> list[int]:
+    """Blocks the known arcs whose two nodes have the most known arcs, and of those the cheapest."""
+    ends, cost = position.instance.network.ends, position.instance.observed_ticks
+    degree = Counter(node for arc in position.known for node in ends(arc))
+    ranked = sorted(position.blockable, key=lambda arc: (-sum(degree[node] for node in ends(arc)), cost[arc]))
+    return ranked[: position.instance.budget]

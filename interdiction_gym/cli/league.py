@@ -50,5 +50,5 @@ def league(
     header = "Iteration", "Loss", "Hers %", "His %", "Her mixture", "His mixture"
     print_table("Exploitability: how much of the loss the best answer to each mixture moves", header, rows)
     for name, models in found["models"].items():
-        say(f"{name} is adaptive, with the models {', '.join(models)}.")
+        say(f"{name} is adaptive:watch=0, with the models {', '.join(models)}.")
     say(found["note"])

@@ -94,7 +94,7 @@ class League:
 
     def evader(self, name: str) -> Spec:
         models = self.record["models"].get(name)
-        return name if models is None else Adaptive([self.interdictor(model) for model in models])
+        return name if models is None else Adaptive([self.interdictor(model) for model in models], watch=0)
 
     def run(self, progress: Callable[[int, int], None]) -> dict[str, Any]:
         """Her best response is a search against each interdictor of his mixture, and his is learned."""

@@ -133,7 +133,9 @@ def _with_defaults(given: Mapping[str, Any]) -> dict[str, Any]:
     """What is given wins over its preset, and that over its method's defaults."""
     check_setting(Learning, "preset", given.get("preset"))
     preset: dict[str, Any] = PRESETS.get(given.get("preset") or "", {})
-    chosen = preset | ({"generator": None} if given.get("network") is not None else {}) | dict(given)
+    chosen: dict[str, Any] = (
+        preset | ({"generator": None} if given.get("network") is not None else {}) | dict(given)
+    )
     check_setting(Design, "method", method := chosen.get("method", DEFAULTS["method"]))
     for owner, names in ONLY_FOR.items():
         for name in names if owner != method else ():

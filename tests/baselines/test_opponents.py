@@ -208,3 +208,12 @@ def test_the_report_has_a_heat_map_of_the_cross_table(tmp_path):
         .partition("</figure>")[0]
     )
     assert all(f">{evaluation.summary('rollout', him).saving:z.1f}<" in chart for him in ("greedy", "gate"))
+
+
+@pytest.mark.parametrize("evader", ["adaptive", "robust"])
+def test_an_evader_who_is_not_told_watches_the_first_round(evader):
+    def openings(her):
+        games = [ig.Setting("ba", horizon=4).instance("test", 0, index) for index in range(8)]
+        return [ig.play(game, her).rounds[0].path for game in games]
+
+    assert openings(evader) == openings("greedy") != openings("adaptive:watch=0")

@@ -35,7 +35,7 @@ def test_exploitability_is_what_later_players_gain():
 def test_a_league_reports_real_losses_and_resumes_to_the_same_result(interdict, tmp_path, dask_cluster):  # noqa: F811
     whole = interdict(f"{LINE} --iterations 2 --out whole").json
     instances = [ig.Setting("layered", budget=2, horizon=3).instance("test", 0, index) for index in range(4)]
-    answer = "adaptive:models=" + "+".join(whole["models"]["evader-1"])
+    answer = "adaptive:watch=0:models=" + "+".join(whole["models"]["evader-1"])
     assert whole["losses"][1][1] == np.mean(
         [ig.play(each, answer, "whole/interdictor-1").loss for each in instances]
     )

@@ -9,6 +9,7 @@ from interdiction_gym.agents.plain_policies import PlainPolicy
 from interdiction_gym.agents.value.network import INPUTS, MESSAGE, outputs, weights_of
 from interdiction_gym.agents.value.outlook import Doubles, Outlook
 from interdiction_gym.agents.value.pool import pool_of
+from interdiction_gym.baselines.adaptive import WATCHED_ROUNDS
 from interdiction_gym.encoding.features import Floats
 from interdiction_gym.game.players import checked_model
 from interdiction_gym.game.state import Arcs, GameState
@@ -69,6 +70,8 @@ class RobustEvader:
         if turn.rounds_left == 1:
             return turn.shortest_path()
         game, trust = turn.game, np.minimum(outputs(self.trust, self.agreement(turn)), 1)
+        if turn.round < WATCHED_ROUNDS:
+            return turn.shortest_path()
         routes = game.candidates(
             turn.state, turn.blocked, self.settings["candidates"], self.settings["candidate_rule"]
         )
