@@ -35,16 +35,11 @@ class _Labeller:
 
     matches: Matches
     policy: PlainPolicy
-    keeps_value: bool  # only the hedge learns, and each choice of hers is a step
 
     def __call__(self, task: tuple[int, int, int, int]) -> dict[str, list[Observation]]:
         wanted, rng, settings = task[0], stream("train", *task[1:]), self.policy.settings
         weights, models = weights_of(self.policy, "value", INPUTS, MESSAGE), model_names(settings)
         found: dict[str, list[Observation]] = {"plans": [], "offers": [], "histories": [], "choices": []}
-        if self.keeps_value:
-            while len(found["choices"]) < wanted:
-                found["choices"] += label_choices(self.matches.draw(rng), self.policy)
-            return found
         while GROUP * len(found["plans"]) < wanted:
             match = self.matches.draw(rng)
             outlook = Outlook(match.model(models[rng.integers(len(models))]))
@@ -74,7 +69,6 @@ def _ranking_loss(errors: Tensor) -> Tensor:
 class ExpertIteration:
     def __init__(self, recipe: Recipe, networks: nn.ModuleDict, pool: Pool) -> None:
         self.recipe, self.networks, self.pool, self.matches = recipe, networks, pool, Matches(recipe)
-        self._keeps_value = recipe.hedges and bool(recipe.learning.init)
         self.optimizer: torch.optim.Optimizer = torch.optim.AdamW(
             networks.parameters(), weight_decay=0.02, fused=True
         )
@@ -84,8 +78,7 @@ class ExpertIteration:
         data = self._collect(interval, steps)
         rng, totals = stream("train", self.recipe.learning.seed, interval), dict.fromkeys(data, 0.0)
         self.optimizer.param_groups[0]["lr"] = rate
-        steps_per_batch = _GROUPS_PER_BATCH * (1 if self._keeps_value else GROUP)
-        batches = _EPOCHS * -(-steps // steps_per_batch)
+        batches = _EPOCHS * -(-steps // (GROUP * _GROUPS_PER_BATCH))
         for _ in range(batches):
             losses = {}
             for kind, examples in data.items():
@@ -123,9 +116,7 @@ class ExpertIteration:
         return _ranking_loss(fitted_gains(value, lines, depth).view_as(batch["label"]) - batch["label"])
 
     def _collect(self, interval: int, steps: int) -> dict[str, dict[str, Tensor]]:
-        labeller = _Labeller(
-            self.matches, self.recipe.plain_policy(self.networks.state_dict()), self._keeps_value
-        )
+        labeller = _Labeller(self.matches, self.recipe.plain_policy(self.networks.state_dict()))
         tasks = [
             (min(_STATES_PER_TASK, steps - start), self.recipe.learning.seed, interval, index)
             for index, start in enumerate(range(0, steps, _STATES_PER_TASK))

@@ -15,11 +15,8 @@ PRESETS: dict[str, dict[str, Any]] = {
     "quick": {"method": "value", "steps": 60_000, "interval": 10_000},
     "hidden-v1": {
         "method": "value",
-        "init": "pretrained-v2",
-        "learning_rate": 2e-3,
-        "steps": 3_000,
-        "interval": 1_500,
-        "depth": 4,
+        "steps": 12_000,
+        "interval": 6_000,
         "candidates": 8,
         "validation_games": 30,
         "generator": ["layered", "uniform", "ba"],

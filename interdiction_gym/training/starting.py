@@ -14,7 +14,7 @@ from interdiction_gym.files import check_writable
 from interdiction_gym.game.rules import SolverOptions
 from interdiction_gym.networks.readers import ReadOptions
 from interdiction_gym.settings import check_setting, declarations, several
-from interdiction_gym.training.learning_settings import PRESETS, Learning
+from interdiction_gym.training.learning_settings import PRESETS
 from interdiction_gym.training.recipe import DECLARED, DEFAULTS, Recipe
 
 _FIXED_BY_WEIGHTS = ("layers", "width", "hidden", "look_ahead", "block_terms", "history")
@@ -27,9 +27,7 @@ def settle_recipe(folder: Path, given: Mapping[str, Any], resume: bool) -> Recip
     if resume and not given:
         raise InputError(f"{folder} holds no run to resume. Check --out, or give the settings of a new run.")
     check_unused(folder, RUN)
-    check_setting(Learning, "preset", given.get("preset"))
-    chosen = PRESETS.get(given.get("preset") or "", {}) | dict(given)
-    return Recipe(_with_init(given, chosen) if chosen.get("init") else given)
+    return Recipe(_with_init(given) if given.get("init") else given)
 
 
 def check_unused(folder: Path, first_file: str) -> None:
@@ -41,9 +39,9 @@ def check_unused(folder: Path, first_file: str) -> None:
     check_writable(folder / first_file, overwrite=False)
 
 
-def _with_init(given: Mapping[str, Any], chosen: Mapping[str, Any]) -> dict[str, Any]:
-    """``chosen`` is what is given with its preset, both of which win over the settings of ``init``."""
-    init, method = str(chosen["init"]), chosen.get("method")
+def _with_init(given: Mapping[str, Any]) -> dict[str, Any]:
+    init = str(given["init"])
+    method = given.get("method") or PRESETS.get(given.get("preset", ""), {}).get("method")
     check_setting(Design, "method", method or "graph")
     policy = load_plain_policy(policy_folder(init, method or "graph"))
     if policy is None and method in (None, "graph"):
@@ -56,9 +54,7 @@ def _with_init(given: Mapping[str, Any], chosen: Mapping[str, Any]) -> dict[str,
     for name in _FIXED_BY_WEIGHTS:
         if name in design and given.get(name, design[name]) != design[name]:
             raise InputError(f"{init} has {name} = {design[name]}, which its weights fix. Leave {name} out.")
-    return (
-        {name: value for name, value in design.items() if name not in chosen} | dict(given) | {"init": init}
-    )
+    return design | dict(given) | {"init": init}
 
 
 def _resumed(folder: Path, given: Mapping[str, Any]) -> Recipe:

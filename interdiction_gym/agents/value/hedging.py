@@ -32,7 +32,8 @@ HEDGE_INPUTS = len(ESTIMATES) + 2 * len(PATH_COLUMNS) + len(CONTEXT_COLUMNS)
 HEDGE_OUTPUTS = len(ESTIMATES)  # a correction, and her trust in the surprise and in the future
 
 # These were chosen on validation instances.
-WORLDS, _DEPTH = {"all": 3, "blocks": 5, "adjacent": 3}, 2
+WORLDS = {"all": 2, "blocks": 5, "adjacent": 2}
+_DEPTH = {"all": 2, "blocks": 4, "adjacent": 2}
 
 
 class Options(NamedTuple):
@@ -74,7 +75,7 @@ class HedgingEvader:
         self.pool = pool = self.pool or pool_of(game)
         paths = paths_to_weigh(turn, worlds, self.settings["candidates"], self.settings["candidate_rule"])
         named = np.array([game.cost(path, turn.seen_blocked) for path in paths], float)
-        costs, futures = self.outcomes(worlds, paths, _DEPTH)
+        costs, futures = self.outcomes(worlds, paths, _DEPTH[turn.evader_sees])
         estimates = np.column_stack([named, costs - named, futures]) / pool.scale
         estimates = (estimates - estimates[0]).clip(-LIMIT, LIMIT)
         own, context = (
