@@ -78,5 +78,5 @@ def test_damaged_and_oversized_workbooks(tmp_path, monkeypatch):
 def test_the_extra_is_named_if_it_is_missing(tmp_path, monkeypatch):
     data = workbook(links=ROWS)
     monkeypatch.setattr(workbook_module, "find_spec", lambda name: None)
-    with pytest.raises(InputError, match=r'pip install "\.\[xlsx\]"'):
+    with pytest.raises(InputError, match=r'pip install "\.\[excel\]"'):
         read(tmp_path, data)

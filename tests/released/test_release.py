@@ -41,8 +41,9 @@ def test_observations_and_rewards_are_what_they_were(seating, mode):
         np.testing.assert_allclose(now[name], values, rtol=3e-7, err_msg=name, strict=True)
 
 
-def test_every_public_name_parameter_and_flag_is_still_there():
-    now, then = playthroughs.surface(), FROZEN["surface"]
+@pytest.mark.parametrize("release", sorted(SAMPLES.parent.glob("release-*")), ids=lambda path: path.name)
+def test_every_public_name_parameter_and_flag_is_still_there(release):
+    now, then = playthroughs.surface(), json.loads((release / "playthroughs.json").read_text())["surface"]
     for name, old in then["names"].items():
         assert [each for each in now["names"][name]["parameters"] if each in old["parameters"]] == old[
             "parameters"
