@@ -76,7 +76,9 @@ def trajectories():
         seen, reward, over = env.reset(seed=2)[0], 0.0, False
         while not over:
             seen, reward, over, _, _ = env.step(rng.choice(np.flatnonzero(env.action_masks())))
-            for field, value in ((seen if isinstance(seen, dict) else {"": seen}) | {"reward": reward}).items():
+            for field, value in (
+                (seen if isinstance(seen, dict) else {"": seen}) | {"reward": reward}
+            ).items():
                 fields.setdefault(f"{name} {field}", []).append(value)
     return {name: np.array(values) for name, values in fields.items()}
 

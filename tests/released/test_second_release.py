@@ -25,8 +25,10 @@ def test_a_stored_run_plays_resumes_and_starts_another(name, tmp_path):
     ig.train(run, resume=True)
     assert second_release.rounds_of_run(run) == FROZEN["runs"][name]
     ig.train(tmp_path / "next", **second_release.RUNS[name], init=str(run))
-    old, new = (json.loads((folder / "run.json").read_text())["curve"] for folder in (run, tmp_path / "next"))
-    assert new[0]["saving"] in [point["saving"] for point in old]
+    old, new = (
+        json.loads((folder / "run.json").read_text())["history"] for folder in (run, tmp_path / "next")
+    )
+    assert new[0]["score"] in [point["score"] for point in old]
 
 
 def test_observations_and_rewards_are_what_they_were():
