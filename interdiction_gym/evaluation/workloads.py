@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from interdiction_gym.errors import InputError, check_integer, suggestion
+from interdiction_gym.game.luck import needs_draws
 from interdiction_gym.networks.examples import EXAMPLES
 from interdiction_gym.networks.fields import variants_of
 from interdiction_gym.networks.instance import Instance
@@ -31,7 +32,7 @@ class Workload:
 
     @property
     def by_chance(self) -> bool:
-        return any(0 < sample.detection < 1 for sample in self.samples)
+        return any(needs_draws(sample.detection) for sample in self.samples)
 
 
 def workload_of(instances: Any, count: int | None, seed: int) -> Workload:

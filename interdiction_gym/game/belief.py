@@ -2,32 +2,24 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
+from interdiction_gym.game.explaining import Evidence, Guess, improved
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.modelling import Models
 from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.players import Spec
-from interdiction_gym.game.sight import Sight
+from interdiction_gym.game.sight import Sight, among, inspected_on
 from interdiction_gym.game.state import GameState, bit_set
 from interdiction_gym.game.worlds import World
 from interdiction_gym.networks.block_terms import block_costs, cut_prices
-from interdiction_gym.networks.information import draw_known
+from interdiction_gym.networks.information import PATHS, draw_known
 from interdiction_gym.seeds import stream
 from interdiction_gym.solvers.cuts import cheapest_cut
 
-_PRIOR_STREAM = 4  # beside those of the seats and of the models
+_PATHS_STREAM, _GUESS_STREAM = 4, 5  # beside those of the seats and of the models
+_PATHS = 200
 _LIKELY_BUDGET = 10  # the largest in the paper. She guesses no more, unless she has seen more
 _REPAIRS = 4  # of a world in a round
-_GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly over 0 to 1, however many are taken
-
-
-class _Guess(NamedTuple):
-    """A world between rounds."""
-
-    state: GameState
-    certain: int = 0  # the bit set of the arcs that he must know
-    least_budget: int = 0
 
 
 class Belief:
@@ -41,7 +33,9 @@ class Belief:
         self.game, self._actual, self._seed = game, actual, seed
         self._prices = block_costs(game.instance.network)
         self._models: dict[int, Models] = {}  # by budget
-        self._guesses: dict[tuple[int, int], list[_Guess]] = {}  # by model and number: before each round
+        self._guesses: dict[
+            tuple[int, int, int, bool], Guess
+        ] = {}  # by model, number, round, and if he moved
         self._specs: list[Spec] = []
 
     def assumed(self, sights: Sequence[Sight], spec: Spec) -> World:
@@ -54,34 +48,53 @@ class Belief:
         state = GameState(len(walks), known | now.blocked_set, tuple(walks))
         return World(self._with_budget(max(map(self._spent, sights)))(spec), state, now.blocked, now)
 
-    def world(self, sights: Sequence[Sight], spec: Spec, number: int) -> World:
-        """``sights`` has each round so far, with this one last."""
-        if spec not in self._specs:
-            self._specs.append(spec)
-        guesses = self._guesses.setdefault((self._specs.index(spec), number), [])
-        if not guesses:
-            known = draw_known(self.game.graph, stream("play", 0, _PRIOR_STREAM, number))
-            guesses.append(_Guess(GameState(0, bit_set(known))))
-        for sight in sights[len(guesses) - 1 : -1]:
-            model, (state, certain, budget) = self._revised(guesses[-1], sight, spec, number)
-            if self.game.instance.detection == 1:
-                certain |= sight.walked_set
-            guesses.append(_Guess(model.game.after(state, sight.walked), certain, budget))
-        now = sights[-1]
-        model, guess = self._revised(guesses[len(sights) - 1], now, spec, number)
-        return World(model, guess.state, self._completed(model, guess.state, now), now)
-
-    def _revised(self, guess: _Guess, sight: Sight, spec: Spec, number: int) -> tuple[OpponentModel, _Guess]:
-        """He knows what she saw blocked. An open arc that he would have blocked is taken to be unknown."""
-        seen, least = sight.blocked_set, max(guess.least_budget, self._spent(sight))
-        state, certain = guess.state._replace(known=guess.state.known | seen), guess.certain | seen
-        model = self._with_budget(self._budget(least, number))(spec, number)
-        for _ in range(_REPAIRS):
-            doubtful = bit_set(model.block(state)) & sight.inspected & state.known & ~certain
+    def world(self, sights: Sequence[Sight], spec: Spec, number: int, chance: bool = True) -> World:
+        """``sights`` has each round so far, with this one last. ``chance`` concerns the rounds to come."""
+        now, guess = sights[-1], self._guess(sights, spec, number)
+        models = self._with_budget(max(guess.budget, self._spent(now)))
+        model = models(spec, number if chance else None)
+        evidence = Evidence(models(spec, number).game, sights)
+        state, certain = evidence.state(-1, guess.known), evidence.states[-1].known
+        for _ in range(_REPAIRS):  # an open arc that he would have blocked is taken to be unknown
+            doubtful = bit_set(model.block(state)) & now.inspected & ~certain
             if not doubtful:
                 break
             state = state._replace(known=state.known & ~doubtful)
-        return model, _Guess(state, certain, least)
+        return World(model, state, self._completed(model, state, now), now)
+
+    def _guess(self, sights: Sequence[Sight], spec: Spec, number: int) -> Guess:
+        """It is revised once a round, by what she has seen up to her first look from the source."""
+        if spec not in self._specs:
+            self._specs.append(spec)
+        guess = None
+        for played, sight in enumerate(sights):
+            inspected = sight.inspected & inspected_on(self.game, ())
+            key = self._specs.index(spec), number, played, bool(inspected)
+            if key not in self._guesses:
+                first_look = sight._replace(blocked=among(sight.blocked, inspected), inspected=inspected)
+                self._guesses[key] = self._revised(guess, [*sights[:played], first_look], spec, number)
+            guess = self._guesses[key]
+        assert guess is not None
+        return guess
+
+    def _revised(self, guess: Guess | None, sights: Sequence[Sight], spec: Spec, number: int) -> Guess:
+        rng, least = stream("play", 0, _GUESS_STREAM, number, len(sights)), max(map(self._spent, sights))
+        budgets = range(least, max(least, self._most_budget) + 1)
+        if guess is None:
+            paths = tuple(self._paths[place] for place in rng.integers(len(self._paths), size=PATHS))
+            guess = Guess(paths, budgets[rng.integers(len(budgets))])
+
+        def model(budget: int) -> OpponentModel:
+            return self._with_budget(budget)(spec, number)
+
+        guess = guess._replace(budget=max(guess.budget, least))
+        return improved(guess, Evidence(model(guess.budget).game, sights), model, self._paths, budgets, rng)
+
+    @cached_property
+    def _paths(self) -> list[int]:
+        """Bit sets of the paths that he may know at the start, as the generators would draw them."""
+        rng = stream("play", 0, _PATHS_STREAM)
+        return [bit_set(draw_known(self.game.graph, rng, paths=1)) for _ in range(_PATHS)]
 
     def _completed(self, model: OpponentModel, state: GameState, sight: Sight) -> tuple[int, ...]:
         """The blocks that she has seen, and those of the model's that are out of sight and still fit."""
@@ -95,17 +108,12 @@ class Belief:
     def _spent(self, sight: Sight) -> int:
         return sum(map(self._prices.item, sight.blocked))
 
-    def _budget(self, least: int, number: int) -> int:
-        """If she sees every block it is the most that he has spent, and else anything from there up."""
-        if self.game.instance.evader_sees != "adjacent":
-            return least
-        share = (0.5 + number * _GOLDEN) % 1
-        return least + int(share * (max(self._most_budget - least, 0) + 1))
-
     @cached_property
     def _most_budget(self) -> int:
-        """Without a cut-off cost, she knows that he cannot separate the endpoints."""
+        """That she guesses without having seen it spent. Without a cut-off cost, he cannot cut her off."""
         instance = self.game.instance
+        if instance.evader_sees != "adjacent":
+            return 0
         if instance.cutoff_cost is not None:
             return _LIKELY_BUDGET
         cut, _ = cheapest_cut(instance.graph, cut_prices(instance.network), _LIKELY_BUDGET)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from interdiction_gym.errors import SolverLimitError
-from interdiction_gym.game.luck import imagined_luck, noticed_arcs
+from interdiction_gym.game.luck import imagined_luck, needs_draws, noticed_arcs
 from interdiction_gym.game.many_solves import solve_while_small
 from interdiction_gym.game.routes import PackedRoutes, Route, unpack
 from interdiction_gym.game.rules import DEFAULT_RULES, DEFAULT_SOLVER, TIE_RULES, Rules, SolverOptions
@@ -63,7 +63,7 @@ class Game:
         self._width = (instance.network.arc_count + 7) // 8
         self._most_vital: dict[int, Arcs] = {}
         self._responses: dict[Arcs, Response] = {}
-        self.by_chance = 0 < instance.detection < 1
+        self.by_chance = needs_draws(instance.detection)
         self._luck = imagined_luck(0)  # only a Match brings in the real one
         self._noticed: dict[int, int] | None = None if instance.detection == 1 else {}  # by round
         self._exits: dict[int, int] = {}
@@ -80,6 +80,10 @@ class Game:
 
     def with_luck(self, luck: int) -> "Game":
         return self._sibling(_luck=luck, _noticed={}) if self.by_chance else self
+
+    def without_chance(self) -> "Game":
+        """He notices every arc that he might."""
+        return self._sibling(by_chance=False, _noticed=None) if self.by_chance else self
 
     def with_budget(self, budget: int) -> "Game":
         """A new game on this network, in which he has this budget and starts with no knowledge."""

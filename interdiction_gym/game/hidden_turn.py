@@ -114,7 +114,7 @@ class HiddenTurn(_SeenBlocks):
     def assumed_world(self, model: Any = "greedy") -> World:
         return self.belief.assumed(self.sights, model)
 
-    def worlds(self, count: int, model: Any = "greedy") -> list[World]:
-        """Guesses at his budget, known arcs and unseen blocks, each with its own luck."""
+    def worlds(self, count: int, model: Any = "greedy", chance: bool = True) -> list[World]:
+        """Guesses at his budget, known arcs and unseen blocks, each with its own luck to come, or none."""
         check_integer("count", count, 1, MAX_WORLDS)
-        return [self.belief.world(self.sights, model, number) for number in range(count)]
+        return [self.belief.world(self.sights, model, number, chance) for number in range(count)]

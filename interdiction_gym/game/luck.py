@@ -10,6 +10,10 @@ from numpy.typing import NDArray
 _FRACTION_BITS = 53
 
 
+def needs_draws(detection: float) -> bool:
+    return 0 < detection < 1
+
+
 def real_luck(seed: int) -> int:
     return 2 * int(seed) % 2**64
 

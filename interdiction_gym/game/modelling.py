@@ -57,23 +57,27 @@ class PlayerModel(OpponentModel):
 
 
 class Models:
-    """One game's opponent models. Each looks ahead with imagined luck, of which there are many draws."""
+    """One game's opponent models. Each notices every arc, unless a draw of imagined luck is asked for.
+
+    A plan made for a single draw would bet on the arcs that he happens to miss in it.
+    """
 
     def __init__(self, game: Game, actual: Spec | None, seed: int) -> None:
-        self.game, self._actual, self._seed = game.with_luck(imagined_luck(0)), actual, seed
-        self._models: dict[int, list[tuple[Spec, OpponentModel]]] = {}  # by draw
+        self._with_chance, self._actual, self._seed = game.with_luck(imagined_luck(0)), actual, seed
+        self.game = self._with_chance.without_chance()
+        self._models: dict[int | None, list[tuple[Spec, OpponentModel]]] = {}  # by draw
 
-    def __call__(self, spec: Spec, draw: int = 0) -> OpponentModel:
+    def __call__(self, spec: Spec, draw: int | None = None) -> OpponentModel:
         """The same object for the same interdictor, by whichever name."""
         if spec == ACTUAL:
             if self._actual is None:
                 raise InputError("model=actual needs a fixed interdictor, but he is an agent here. Name one.")
             spec = self._actual
         spec = os.fspath(spec) if isinstance(spec, os.PathLike) else spec
-        models = self._models.setdefault(draw if self.game.by_chance else 0, [])
+        models = self._models.setdefault(draw if self._with_chance.by_chance else None, [])
         for named, model in models:
             if named == spec:
                 return model
-        game = self.game.with_luck(imagined_luck(draw)) if draw else self.game
+        game = self.game if draw is None else self._with_chance.with_luck(imagined_luck(draw))
         models.append((spec, GreedyModel(game) if spec == "greedy" else PlayerModel(game, spec, self._seed)))
         return models[-1][1]

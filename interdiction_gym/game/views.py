@@ -1,7 +1,7 @@
 """What each player may see when it is her or his move. Arcs are ids, and costs are in the user's units.
 
 ``game`` and ``state`` are the same facts in ticks and bit sets, which the built-in players work on.
-That game's luck is imagined. Where ``evader_sees`` hides anything, she gets a ``HiddenTurn`` instead.
+That game leaves nothing to chance. Where ``evader_sees`` hides anything, she gets a ``HiddenTurn`` instead.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from interdiction_gym.errors import InputError, check_integer
 from interdiction_gym.game.episode import Round
 from interdiction_gym.game.game import Game, Response
 from interdiction_gym.game.legality import arc_ids, legal_path
+from interdiction_gym.game.luck import needs_draws
 from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.sight import Sight
 from interdiction_gym.game.state import Arcs, GameState
@@ -143,8 +144,8 @@ class Turn(_View):
         """The world as she sees it."""
         return World(self.opponent_model(model), self.state, self.blocked)
 
-    def worlds(self, count: int, model: Any = "greedy") -> list[World]:
+    def worlds(self, count: int, model: Any = "greedy", chance: bool = True) -> list[World]:
         """This state under ``count`` draws of the luck to come. Without chance there is only one."""
         check_integer("count", count, 1, MAX_WORLDS)
-        draws = range(count if self.game.by_chance else 1)
+        draws = range(count) if chance and needs_draws(self.instance.detection) else [None]
         return [World(self.opponent_model(model, draw), self.state, self.blocked) for draw in draws]

@@ -23,8 +23,8 @@ def _on_penalised_paths(graph: Graph, penalised: Flags, penalty: int) -> Flags:
     return found
 
 
-def draw_known(graph: Graph, rng: np.random.Generator) -> tuple[int, ...]:
-    """The arcs of five shortest paths, each found after adding M to about half of the costs.
+def draw_known(graph: Graph, rng: np.random.Generator, paths: int = PATHS) -> tuple[int, ...]:
+    """The arcs of some shortest paths, each found after adding M to about half of the costs.
 
     The paper's M = 10^4 exceeds the cost of any of its paths. This M does so at any scale of costs.
     The target must be reachable.
@@ -35,7 +35,7 @@ def draw_known(graph: Graph, rng: np.random.Generator) -> tuple[int, ...]:
     # Penalties only lengthen paths, so the distances still guide the search, unless costs were divided.
     guide = graph.from_source if divisor == 1 else np.zeros(nodes, np.int64)
     divided = graph._replace(cost=graph.cost // divisor, from_source=guide)
-    penalised, penalty = rng.random((PATHS, len(graph.tail))) < 0.5, (nodes - 1) * (largest // divisor) + 1
+    penalised, penalty = rng.random((paths, len(graph.tail))) < 0.5, (nodes - 1) * (largest // divisor) + 1
     return tuple(_on_penalised_paths(divided, penalised, penalty).nonzero()[0].tolist())
 
 

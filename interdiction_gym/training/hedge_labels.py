@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from interdiction_gym.agents.plain_policies import PlainPolicy
-from interdiction_gym.agents.value.hedging import WORLDS, HedgingEvader
+from interdiction_gym.agents.value.hedging import HedgingEvader
 from interdiction_gym.baselines.sampled import nothing_to_weigh
 from interdiction_gym.encoding.features import LIMIT
 from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.game.match import Match
 from interdiction_gym.game.players import ACTUAL
 
-_DRAWS = 3  # of luck behind a label. They follow those behind her own estimates, so as to share no error
+_DRAWS = 4  # of luck behind a label
 
 
 def label_choices(match: Match, policy: PlainPolicy) -> Iterator[Observation]:
@@ -25,12 +25,9 @@ def label_choices(match: Match, policy: PlainPolicy) -> Iterator[Observation]:
             turn = match.her_turn()
             path = turn.shortest_path()
             if path and not nothing_to_weigh(turn):
-                options, worlds = (
-                    evader.options(turn),
-                    match.true_worlds(WORLDS[turn.evader_sees] + _DRAWS, ACTUAL),
-                )
+                options, worlds = evader.options(turn), match.true_worlds(_DRAWS, ACTUAL)
                 assert evader.pool is not None
-                losses = evader.outcomes(worlds[-_DRAWS:], options.paths, settings["depth"]).sum(axis=0)
+                losses = evader.outcomes(worlds, options.paths, settings["depth"]).sum(axis=0)
                 label = ((losses - losses[0]) / evader.pool.scale).clip(-LIMIT, LIMIT)
                 rows = np.resize(np.arange(len(label)), settings["candidates"])  # every example has one shape
                 yield {

@@ -32,10 +32,10 @@ def new_value(hidden: int) -> Perceptron:
 
 
 def new_hedge() -> Perceptron:
-    """It starts with no correction, and little trust in the future. It is small, as its labels are noisy."""
+    """It starts with no correction, and half trusts the future. It is small, as its labels are noisy."""
     network = Perceptron(HEDGE_INPUTS, 24, HEDGE_OUTPUTS)
     last = network.get_parameter(LAYERS[-1]).data.zero_()
-    last[-1, 1:] = torch.tensor([1.0, 0.3])
+    last[-1, 1:] = torch.tensor([1.0, 0.5])
     return network
 
 

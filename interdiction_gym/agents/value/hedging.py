@@ -32,8 +32,8 @@ HEDGE_INPUTS = len(ESTIMATES) + 2 * len(PATH_COLUMNS) + len(CONTEXT_COLUMNS)
 HEDGE_OUTPUTS = len(ESTIMATES)  # a correction, and her trust in the surprise and in the future
 
 # These were chosen on validation instances.
-WORLDS = {"all": 2, "blocks": 5, "adjacent": 2}
-_DEPTH = {"all": 2, "blocks": 4, "adjacent": 2}
+_WORLDS = {"all": 1, "blocks": 3, "adjacent": 3}
+_DEPTH = {"all": 8, "blocks": 4, "adjacent": 3}
 
 
 class Options(NamedTuple):
@@ -70,7 +70,7 @@ class HedgingEvader:
         return extra_cost + correction + trust[0] * surprise + trust[1] * future
 
     def options(self, turn: Turn | HiddenTurn) -> Options:
-        worlds = turn.worlds(WORLDS[turn.evader_sees], self.model)
+        worlds = turn.worlds(_WORLDS[turn.evader_sees], self.model, chance=False)
         game = worlds[0].model.game
         self.pool = pool = self.pool or pool_of(game)
         paths = paths_to_weigh(turn, worlds, self.settings["candidates"], self.settings["candidate_rule"])
