@@ -56,14 +56,14 @@ def small_suite(jobs: int) -> str:
     return table(["Evader", "Mean distance above the optimum", "Games played optimally"], rows)
 
 
-def _suite_table(suite: str, jobs: int) -> str:
+def _suite_table(suite: str, jobs: int, digits: int = 1) -> str:
     evaluation = evaluated(suite, ["algorithm1", "pretrained", "rollout"], jobs)
     rows, greedy = [], np.array([game.loss for game in evaluation.results("greedy")], float)
     for setting in (*dict.fromkeys(evaluation.groups), "all"):
         chosen = np.array([setting in (group, "all") for group in evaluation.groups])
         best = paired_saving(np.array(evaluation.best_known)[chosen], greedy[chosen])[0]
-        cells = [saving(evaluation.summary(evader, setting=setting)) for evader in evaluation.evaders]
-        rows.append([setting, *cells, f"{best:.1f}"])
+        cells = [saving(evaluation.summary(evader, setting=setting), digits) for evader in evaluation.evaders]
+        rows.append([setting, *cells, f"{best:.{digits}f}"])
     return table(["Setting", *(f"`{evader}`" for evader in evaluation.evaders), "Best known"], rows)
 
 
@@ -106,7 +106,7 @@ SECTIONS: dict[str, Section] = {
     "proofs": proofs,
     "small-v1": small_suite,
     "standard-v2": lambda jobs: _suite_table("standard-v2", jobs),
-    "transfer-v1": lambda jobs: _suite_table("transfer-v1", jobs),
+    "transfer-v1": lambda jobs: _suite_table("transfer-v1", jobs, digits=2),
     "cities": cities,
     "sioux-falls": sioux_falls,
     "tie-rules": tie_rules,
