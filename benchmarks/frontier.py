@@ -23,6 +23,7 @@ BEAMS = [f"beam:width={w}:candidates={c}" for w, c in ((2, 8), (4, 8), (9, 8), (
 GUIDED = [f"guided:width={w}:candidates={c}" for w, c in ((2, 8), (6, 14), (30, 16))]
 OTHERS = ["algorithm1", "rollout", "pretrained-v1", "pretrained"]
 EVADERS = ["greedy", *OTHERS, *BEAMS, *GUIDED]
+_LABELS = {"rollout": ((0, -13), "center"), "guided": ((0, 6), "center"), "beam": ((0, -13), "center")}
 
 
 @dataclass
@@ -71,10 +72,10 @@ def _draw(savings: dict[str, float], times: dict[str, float]) -> None:
     ]:
         points = [(1000 * times[name], savings[name]) for name in names]
         axes.plot(*zip(*points, strict=True), "o-", color=colour, markersize=4)
-        offset, side = ((-6, -2), "right") if label == "rollout" else ((6, -3), "left")
+        offset, side = _LABELS.get(label, ((6, -3), "left"))
         axes.annotate(label, points[-1], xytext=offset, textcoords="offset points", color=colour, ha=side)
     axes.set_xticks([1, 3, 10, 30, 100, 300], ["1", "3", "10", "30", "100", "300"])
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(0, max(savings.values()) + 1)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#EEEEEE")
     figure.savefig(image, format="png", dpi=120, metadata={"Software": None})

@@ -44,7 +44,9 @@ def _legend_entry(name: str, color: str, dashes: Sequence[float]) -> str:
 
 
 def _short(name: str) -> str:
-    return name if len(name) <= _NAME_LETTERS else "…" + name[1 - _NAME_LETTERS :]
+    """Both ends are kept: the first names the player, and the last tells runs or parameters apart."""
+    half = _NAME_LETTERS // 2
+    return name if len(name) <= _NAME_LETTERS else f"{name[: half - 1]}…{name[-half:]}"
 
 
 def _html(title: str, figure: Figure, below: str = "") -> str:
@@ -102,8 +104,10 @@ def heat_map(title: str, rows: Sequence[Sequence[Summary]]) -> str:
             "white" if abs(saving) > 0.85 * largest else "black",
         )
         axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", color=colour)
+    names = [_short(each.interdictor) for each in rows[0]]
+    crowded = len(names) * max(map(len, names)) > 2 * _NAME_LETTERS
     axes.set_xticks(
-        np.arange(len(rows[0])) + 0.5, [_short(each.interdictor) for each in rows[0]], rotation=30, ha="right"
+        np.arange(len(names)) + 0.5, names, rotation=30 * crowded, ha="right" if crowded else "center"
     )
     axes.set_yticks(np.arange(len(rows)) + 0.5, [_short(row[0].evader) for row in rows])
     axes.tick_params(length=0)

@@ -36,11 +36,20 @@ function drawArc(board, arc, status, stroke, scale, radius, cross) {
   const degrees = (Math.atan2(tip[1] - before[1], tip[0] - before[0]) * 180) / Math.PI;
   const transform = `translate(${tip}) rotate(${degrees}) scale(${0.6 + 0.22 * stroke.width})`;
   add(board, "path", { d: "M0 0L-9 4V-4Z", fill: stroke.colour, transform });
-  if (cross) {
-    const d = `M${middle}m-5 -5l10 10m0 -10l-10 10`;
-    add(board, "path", { d, stroke: cross.colour, "stroke-width": cross.unseen ? 5 : 3 });
-    if (cross.unseen) add(add(board, "path", { d, stroke: "#fff", "stroke-width": 2.4 }), "title", {}, "She did not see this block");
-  }
+  if (cross) drawCross(board, middle, cross);
+}
+
+function drawCross(board, middle, { colour, unseen }) {
+  const d = `M${middle}m-5 -5l10 10m0 -10l-10 10`;
+  add(board, "path", { d, stroke: colour, "stroke-width": unseen ? 5 : 3 });
+  if (unseen) add(board, "path", { d, stroke: "#fff", "stroke-width": 2.4 });
+}
+
+function addToKey(label, height) {
+  const item = document.getElementById("key").appendChild(document.createElement("li"));
+  const sample = add(item, "svg", { width: 34, height });
+  item.append(label);
+  return sample;
 }
 
 function drawNodes(board, replay, round, scale, radius, wanted) {
@@ -110,9 +119,10 @@ function chooseInstance() {
 if (replays.length) {
   instance.append(...replays.map((replay, index) => new Option(replay.label, index)));
   for (const stroke of [...Object.values(replays[0].statuses), replays[0].revealed]) {
-    const item = document.getElementById("key").appendChild(document.createElement("li"));
-    add(add(item, "svg", { width: 34, height: 10 }), "path", { d: "M0 5H34", ...look(stroke) });
-    item.append(stroke.label);
+    add(addToKey(stroke.label, 10), "path", { d: "M0 5H34", ...look(stroke) });
+  }
+  if (replays.some((replay) => replay.episodes.flat().some((round) => round.unseen))) {
+    drawCross(addToKey("block that she did not see", 14), [17, 7], { ...replays[0].statuses.blocked, unseen: true });
   }
   instance.addEventListener("change", chooseInstance);
   slider.addEventListener("input", draw);
