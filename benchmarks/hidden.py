@@ -1,6 +1,7 @@
 """Games of chance and of hidden information, on the suite hidden-v1."""
 
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def _row(evaluation: ig.Evaluation, names: list[str]) -> list[str]:
     return ["{:z.1f} ({:z.1f} to {:z.1f})".format(*paired_saving(losses, greedy)), duration(seconds)]
 
 
-def _trained(name: str, jobs: int, **settings: float) -> str:
+def _trained(name: str, jobs: int, **settings: Any) -> str:
     return str(ig.train(RUNS / f"hidden-{name}", preset="hidden-v1", resume=True, jobs=jobs, **settings))
 
 
