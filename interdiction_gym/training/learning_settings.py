@@ -15,10 +15,10 @@ PRESETS: dict[str, dict[str, Any]] = {
     "quick": {"method": "value", "steps": 60_000, "interval": 10_000},
     "hidden-v1": {
         "method": "value",
-        "steps": 16_000,
-        "interval": 8_000,
+        "steps": 60_000,
+        "interval": 20_000,
         "candidates": 12,
-        "validation_games": 60,
+        "validation_games": 200,
         "generator": ["layered", "uniform", "ba"],
         "detection": [0.7, 1.0],
         "evader_sees": list(SIGHTS),
