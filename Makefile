@@ -45,9 +45,10 @@ tutorial: install
 	$(BIN)/jupyter execute --inplace docs/tutorial.ipynb
 
 # Each of the next three has its own environment, under build/.
-# TorchRL, Tianshou, PyTorch Geometric, Minari and a notebook. Tianshou needs an older pandas.
+# TorchRL, Tianshou, PyTorch Geometric, Minari and a notebook.
+# Tianshou needs an older pandas and, through virtualenv, an older filelock.
 test-clients:
-	mkdir -p build && grep -v '^pandas==' constraints.txt > build/clients.txt
+	mkdir -p build && grep -vE '^(pandas|filelock)==' constraints.txt > build/clients.txt
 	$(call environment,build/clients,$(PYTHON),build/clients.txt,--requirement tests/clients/requirements.txt)
 	build/clients/bin/pytest tests/clients
 
