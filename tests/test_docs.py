@@ -12,7 +12,7 @@ import pytest
 from nbclient import NotebookClient
 
 import interdiction_gym as ig
-from interdiction_gym.encoding import blocking, features, observations
+from interdiction_gym.encoding import blocking, columns, observations
 from interdiction_gym.training.recipe import DEFAULTS
 
 ROOT = Path(__file__).parents[1]
@@ -45,14 +45,14 @@ def test_a_pages_code_runs_and_its_links_lead_somewhere(tmp_path, page):
 
 
 def test_every_observed_column_and_training_setting_is_documented():
-    columns = [
+    observed = [
         name
-        for module in (features, observations, blocking)
+        for module in (columns, observations, blocking)
         for table, names in vars(module).items()
         if table.endswith("_COLUMNS")
         for name in names
     ]
-    for page, names in (("environments", columns), ("training", DEFAULTS)):
+    for page, names in (("environments", observed), ("training", DEFAULTS)):
         text = (ROOT / "docs" / f"{page}.md").read_text()
         assert [name for name in names if f"`{name}`" not in text] == []
 

@@ -16,7 +16,7 @@ from torch import Tensor
 from interdiction_gym.agents.design import Design
 from interdiction_gym.agents.scorer import Scorer, Scores
 from interdiction_gym.encoding.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
-from interdiction_gym.encoding.features import ARC, ARC_COLUMNS, STATE_COLUMNS
+from interdiction_gym.encoding.columns import ARC, ARC_COLUMNS, STATE_COLUMNS
 from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.encoding.observations import candidate_columns
 from interdiction_gym.errors import InputError, InputWarning

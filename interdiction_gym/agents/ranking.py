@@ -6,7 +6,7 @@ He is quick enough to be planned against, and sees the known arcs alone.
 import numpy as np
 
 from interdiction_gym.agents.plain_policies import PlainPolicy
-from interdiction_gym.encoding.features import Floats, column_indices
+from interdiction_gym.encoding.columns import Floats, column_indices
 from interdiction_gym.errors import InputError
 from interdiction_gym.game.state import Arcs
 from interdiction_gym.game.views import Position

@@ -11,7 +11,7 @@ from torch import Tensor, nn
 from interdiction_gym.agents.design import Design
 from interdiction_gym.encoding.arc_terms import TERM_COLUMNS
 from interdiction_gym.encoding.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
-from interdiction_gym.encoding.features import ARC_COLUMNS, BLOCKED_NEXT, ON_NEXT_PATH, ON_PATH
+from interdiction_gym.encoding.columns import ARC_COLUMNS, BLOCKED_NEXT, ON_NEXT_PATH, ON_PATH
 from interdiction_gym.encoding.history import HISTORY_COLUMNS
 from interdiction_gym.encoding.observations import STATE_COLUMNS, Observation, candidate_columns
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.encoding.features import LIMIT
+from interdiction_gym.encoding.columns import LIMIT
 from interdiction_gym.solvers.graph import Ints
 from interdiction_gym.solvers.terms import REMOVED
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from interdiction_gym.encoding.arc_terms import term_table
-from interdiction_gym.encoding.features import LIMIT, column_indices
+from interdiction_gym.encoding.columns import LIMIT, column_indices
 from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.game.state import Arcs
 from interdiction_gym.game.views import Position

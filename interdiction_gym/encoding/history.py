@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from interdiction_gym.encoding.features import LIMIT, Floats, column_indices
+from interdiction_gym.encoding.columns import LIMIT, Floats, column_indices
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.sight import Sight
 from interdiction_gym.game.state import Arcs

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from interdiction_gym.encoding.arc_lists import Moment
 from interdiction_gym.encoding.arc_terms import term_table
 from interdiction_gym.encoding.choices import Decision
-from interdiction_gym.encoding.features import (
+from interdiction_gym.encoding.columns import (
     ARC_COLUMNS,
     CANDIDATE_COLUMNS,
     LOOK_AHEAD_COLUMNS,
     SLOT,
     STATE_COLUMNS,
-    Moment,
-    describe,
 )
+from interdiction_gym.encoding.features import describe
 from interdiction_gym.encoding.fixed_facts import FixedFacts, fixed_facts
 from interdiction_gym.encoding.history import history_tables
 from interdiction_gym.encoding.interface import Interface

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from interdiction_gym.encoding.features import BLOCKED_NEXT, ON_NEXT_PATH, ON_PATH
+from interdiction_gym.encoding.columns import BLOCKED_NEXT, ON_NEXT_PATH, ON_PATH
 from interdiction_gym.errors import InputError
 from interdiction_gym.extras import require_library
 

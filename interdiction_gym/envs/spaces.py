@@ -5,7 +5,7 @@ from gymnasium.spaces import Box, Dict
 
 from interdiction_gym.encoding.arc_terms import TERM_COLUMNS
 from interdiction_gym.encoding.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
-from interdiction_gym.encoding.features import ARC_COLUMNS, LIMIT
+from interdiction_gym.encoding.columns import ARC_COLUMNS, LIMIT
 from interdiction_gym.encoding.history import HISTORY_COLUMNS
 from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.encoding.observations import STATE_COLUMNS, candidate_columns

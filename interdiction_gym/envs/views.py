@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from gymnasium.spaces import Box, Dict, Discrete
 
-from interdiction_gym.encoding.features import LIMIT
+from interdiction_gym.encoding.columns import LIMIT
 from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.envs.spaces import evader_space, interdictor_space
 from interdiction_gym.envs.stepper import EVADER, INTERDICTOR, Stepper

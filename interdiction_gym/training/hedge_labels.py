@@ -7,7 +7,7 @@ import numpy as np
 from interdiction_gym.agents.plain_policies import PlainPolicy
 from interdiction_gym.agents.value.hedging import HedgingEvader
 from interdiction_gym.baselines.sampled import nothing_to_weigh
-from interdiction_gym.encoding.features import LIMIT
+from interdiction_gym.encoding.columns import LIMIT
 from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.game.match import Match
 from interdiction_gym.game.players import ACTUAL

@@ -18,7 +18,7 @@ from enumeration import BruteForce
 
 import interdiction_gym as ig
 from interdiction_gym.encoding.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
-from interdiction_gym.encoding.features import ARC_COLUMNS, CANDIDATE_COLUMNS, LOOK_AHEAD_COLUMNS
+from interdiction_gym.encoding.columns import ARC_COLUMNS, CANDIDATE_COLUMNS, LOOK_AHEAD_COLUMNS
 from interdiction_gym.encoding.observations import STATE_COLUMNS
 
 GAMES, SLOTS = 48, 3

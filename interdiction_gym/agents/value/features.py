@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interdiction_gym.agents.value.pool import Pool, apart, best, mass, soft, stopped_by
-from interdiction_gym.encoding.features import Floats, column_indices
+from interdiction_gym.encoding.columns import Floats, column_indices
 from interdiction_gym.solvers.compiling import inlined_kernel, kernel, with_fixed_types
 from interdiction_gym.solvers.graph import INFINITE, Ints
 from interdiction_gym.solvers.problem import SolverInput, ranked

@@ -10,7 +10,7 @@ from interdiction_gym.agents.value.network import INPUTS, MESSAGE, outputs, weig
 from interdiction_gym.agents.value.outlook import Doubles, Outlook
 from interdiction_gym.agents.value.pool import Pool, pool_of
 from interdiction_gym.baselines.sampled import nothing_to_weigh, paths_to_weigh
-from interdiction_gym.encoding.features import LIMIT, Floats
+from interdiction_gym.encoding.columns import LIMIT, Floats
 from interdiction_gym.encoding.history import HISTORY, arc_history, sums_along
 from interdiction_gym.game.hidden_turn import HiddenTurn
 from interdiction_gym.game.opponents import OpponentModel

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from interdiction_gym.agents.plain_policies import PlainPolicy
 from interdiction_gym.agents.value.features import VALUE_COLUMNS
-from interdiction_gym.encoding.features import Floats, column_indices
+from interdiction_gym.encoding.columns import Floats, column_indices
 from interdiction_gym.errors import InputError
 from interdiction_gym.solvers.compiling import inlined_kernel, kernel, with_fixed_types
 from interdiction_gym.solvers.graph import Ints

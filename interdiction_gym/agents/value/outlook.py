@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from interdiction_gym.agents.value.features import VALUE_COLUMNS, describe_states
 from interdiction_gym.agents.value.network import Weights, line_gains
 from interdiction_gym.agents.value.pool import Pool, pool_of
-from interdiction_gym.encoding.features import Floats
+from interdiction_gym.encoding.columns import Floats
 from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.state import Arcs, GameState
 from interdiction_gym.solvers.graph import Ints

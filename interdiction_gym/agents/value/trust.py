@@ -10,7 +10,7 @@ from interdiction_gym.agents.value.network import INPUTS, MESSAGE, outputs, weig
 from interdiction_gym.agents.value.outlook import Doubles, Outlook
 from interdiction_gym.agents.value.pool import pool_of
 from interdiction_gym.baselines.adaptive import WATCHED_ROUNDS
-from interdiction_gym.encoding.features import Floats
+from interdiction_gym.encoding.columns import Floats
 from interdiction_gym.game.players import checked_model
 from interdiction_gym.game.state import Arcs, GameState
 from interdiction_gym.game.views import Turn
