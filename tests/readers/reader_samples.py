@@ -2,12 +2,14 @@
 
 import io
 import json
+from pathlib import Path
 
 import networkx as nx
 import pytest
 
 from interdiction_gym.networks.readers import ReadOptions, read_network
 
+FILES = Path(__file__).parent / "files"
 ARCS = [(1, 2, 1250.5), (2, 30, 0.25), (1, 30, 7.0), (2, 30, 0.0), (30, 30, 3.0)]
 TNTP_HEADER = (
     "~\tinit_node\tterm_node\tcapacity\tlength\tfree_flow_time\tb\tpower\tspeed\ttoll\tlink_type\t;\n"

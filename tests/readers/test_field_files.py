@@ -1,14 +1,13 @@
 """Small files in the forms that interdiction and transport repositories use."""
 
-from pathlib import Path
+import json
 
+import numpy as np
 import pytest
-from reader_samples import arcs_of, shortest
+from reader_samples import FILES, arcs_of, read, shortest
 
 from interdiction_gym.errors import InputError
 from interdiction_gym.networks.readers import ReadOptions, read_network
-
-FILES = Path(__file__).parent / "files"
 
 
 def read_file(name, **options):
@@ -81,7 +80,96 @@ def test_a_direction_of_minus_one_reverses_the_link():
 
 
 @pytest.mark.parametrize(
-    ("name", "positions"), [("tabs_net.tntp", [[0.5, 1.5], [2.5, 3.5]]), ("roads.geojson", [[0, 0], [1, 1]])]
+    ("name", "positions"),
+    [
+        ("tabs_net.tntp", [[0.5, 1.5], [2.5, 3.5]]),
+        ("roads.geojson", [[0, 0], [1, 1]]),
+        ("toy_Edges.csv", [[0, 0], [1, 1], [2, 0]]),
+    ],
 )
 def test_coordinates(name, positions):
     assert read_file(name).network.positions.tolist() == positions
+
+
+def values_by_budget(network, source, target):
+    """The longest shortest path without a block and with one removed arc, by enumeration."""
+    without = (network.with_arcs(np.arange(network.arc_count) != arc) for arc in range(network.arc_count))
+    return shortest(network, source, target), max(shortest(rest, source, target) for rest in without)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "ends", "values", "notice"),
+    [
+        ("out.konect_sym", {}, (1, 4), (2, 6), "Line 1 says that the network is undirected"),
+        (
+            "snap_undirected.txt",
+            {"cost": "hops"},
+            (1, 5),
+            (2, 3),
+            "Line 1 says that the network is undirected",
+        ),
+        ("igraph_numbered.gml", {}, (3, 2), (2, 6), "named by their names"),
+        ("igraph_names.gml", {}, ("Mill", "Quay"), (2, 6), None),
+        ("igraph_names.gml", {}, (0, 2), (2, 6), None),
+        ("igraph_names.graphml", {}, ("Mill", "Quay"), (2, 6), None),
+        ("igraph_names.graphml", {}, ("n0", "n2"), (2, 6), None),
+        ("three_columns.sif", {"cost": "hops", "tail": "1", "head": "3"}, "ac", (2, 2), None),
+        ("from_bus.csv", {}, (1, 3), (2, 6), None),
+    ],
+)
+def test_each_file_gives_its_values_with_and_without_a_block(name, options, ends, values, notice):
+    reading = read_file(name, **options)
+    assert values_by_budget(reading.network, *ends) == values
+    assert notice in " ".join(reading.notices) if notice else reading.notices == ()
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows", "options", "arcs"),
+    [
+        ("%sym unweighted", "1\t2\t5\n2\t3\t5", {}, 4),
+        ("# Undirected graph (each unordered pair of nodes is saved once): a", "1,2,5\n2,3,5", {}, 4),
+        ("# undirected", "from to cost\n1 2 5\n2 3 5", {}, 4),
+        ("# Undirected graph", "1 2 5\n2 3 5", {"undirected": True}, 4),
+        ("# Undirected graph", "1 2 5\n2 1 5\n2 2 5", {}, 3),
+        ("# Undirected graph", "1 2 5\n2 1 5\n2 3 5", {}, 6),
+        ("# Undirected graph", "from,to,cost,directed\n1,2,5,1\n2,3,5,0", {}, 3),
+        ("# Directed graph (each unordered pair of nodes is saved once): a", "1 2 5\n2 3 5", {}, 2),
+        ("# undirected: false", "1 2 5\n2 3 5", {}, 2),
+        ("% asym posweighted", "1 2 5\n2 3 5", {}, 2),
+    ],
+)
+def test_a_heading_that_says_undirected_is_obeyed(tmp_path, heading, rows, options, arcs):
+    assert read(tmp_path, f"{heading}\n{rows}\n", **options).network.arc_count == arcs
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "fbus,tbus,cost\nBus1,Bus2,5",
+        "F_BUS,T_BUS,cost\nBus1,Bus2,5",
+        "name,bus0,bus1,length\nL,Bus1,Bus2,5",
+        "From Bus Number,To Bus Number,cost\nBus1,Bus2,5",
+        "from,to,from_bus,to_bus,cost\nBus1,Bus2,7,8,5",
+        ",Bus1,Bus2,Bus3\nBus1,0,5,inf\nBus2,inf,0,inf\nBus3,inf,inf,0",
+        "Bus1,Bus2,5",
+    ],
+)
+def test_buses_name_columns_or_nodes(tmp_path, content):
+    assert arcs_of(read(tmp_path, content).network) == [("Bus1", "Bus2", 5)]
+
+
+def test_relations_are_not_taken_for_heads_under_any_file_name(tmp_path):
+    with pytest.raises(InputError, match=r"SIF.*--tail 1 --head 3"):
+        read(tmp_path, (FILES / "three_columns.sif").read_text(), cost="hops")
+
+
+def test_a_node_of_node_link_json_is_found_by_its_name(tmp_path):
+    nodes = [{"id": 7, "name": "Mill"}, {"id": 8, "name": "Quay"}]
+    content = json.dumps({"nodes": nodes, "edges": [{"source": 7, "target": 8, "cost": 3}]})
+    assert shortest(read(tmp_path, content).network, "Mill", "Quay") == 3
+
+
+def test_geojson_may_be_one_feature_but_not_a_bare_line(tmp_path):
+    assert arcs_of(read_file("lone_feature.geojson").network) == [("s", "t", 3)]
+    with pytest.raises(InputError, match="do not name their ends"):
+        read(tmp_path, '{"type": "LineString", "coordinates": [[0, 0], [1, 1]]}')

@@ -1,9 +1,10 @@
 import datetime
 import io
+import math
 import zipfile
 
 import pytest
-from reader_samples import ARCS, arcs_of, read, workbook
+from reader_samples import ARCS, FILES, arcs_of, read, workbook
 
 from interdiction_gym import limits
 from interdiction_gym.errors import InputError
@@ -53,7 +54,7 @@ def test_the_sheet_of_links_is_found_or_named(tmp_path):
 
 @pytest.mark.parametrize(
     ("cost", "message"),
-    [("=1+1", "Row 7 has no Cost"), ("#DIV/0!", "not a number"), (datetime.date(2024, 5, 1), "not a number")],
+    [("=1+1", "C7 is a formula"), ("#DIV/0!", "not a number"), (datetime.date(2024, 5, 1), "not a number")],
 )
 def test_a_cell_without_a_number_is_refused(tmp_path, cost, message):
     with pytest.raises(InputError, match=message):
@@ -80,3 +81,73 @@ def test_the_extra_is_named_if_it_is_missing(tmp_path, monkeypatch):
     monkeypatch.setattr(workbook_module, "find_spec", lambda name: None)
     with pytest.raises(InputError, match=r'pip install "\.\[excel\]"'):
         read(tmp_path, data)
+
+
+def sample(name):
+    pytest.importorskip("openpyxl")
+    return (FILES / name).read_bytes()
+
+
+@pytest.mark.parametrize(
+    "column", ["from", "cost", "block_delay", "block_cost", "protected", "known", "directed", "reverse_cost"]
+)
+def test_a_formula_without_a_result_is_refused_in_any_column_that_is_used(tmp_path, column):
+    link = {"from": 1, "to": 2, "cost": 3, "length": 4} | {column: 1}
+    rows = [list(link), list(link.values()), list((link | {column: "=1"}).values())]
+    cell = "ABCDE"[list(link).index(column)] + "3"
+    with pytest.raises(InputError, match=f"cell {cell} is a formula with no saved result.*recalculate"):
+        read(tmp_path, workbook(links=rows), drop_empty=True)
+
+
+@pytest.mark.parametrize(
+    ("rows", "cell"),
+    [
+        ([(None, "a", "b"), ("a", 0, "=1"), ("b", 2, 0)], "C2"),
+        ([("from", "to", "cost", '="block_delay"'), (1, 2, 3, 4)], "D1"),
+        ([*ROWS, ("=1", "=2", "=3")], "A7"),
+    ],
+    ids=["matrix", "header", "whole row"],
+)
+def test_a_formula_without_a_result_is_never_a_blank(tmp_path, rows, cell):
+    with pytest.raises(InputError, match=f"cell {cell} is a formula"):
+        read(tmp_path, workbook(links=rows))
+
+
+def test_unsaved_formulas_do_no_harm_where_they_are_not_used(tmp_path):
+    rows = [("from", "to", "cost", "length", "note"), (1, 2, 3, "=1", "=2")]
+    reading = read(tmp_path, workbook(links=rows, nodes=[("id", "x", "y"), (1, 0, 0), (2, "=1", 1)]))
+    assert arcs_of(reading.network) == [(1, 2, 3)] and "B3 of the sheet 'nodes'" in reading.notices[1]
+
+
+def test_what_a_formula_has_saved_decides(tmp_path):
+    unsaved = sample("unsaved_formulas.xlsx")
+    as_text = edited(unsaved, b'"><f>', b'" t="str"><f>')
+    for data in (unsaved, edited(as_text, b"<v />", b"")):
+        with pytest.raises(InputError, match="cell D2 is a formula"):
+            read(tmp_path, data)
+    zeros = read(tmp_path, edited(unsaved, b"<v />", b"<v>0</v>"))
+    assert zeros.network.block_delay.tolist() == [0, 0, 0] and "such as D2, has 0" in zeros.notices[0]
+    one_blank = edited(edited(unsaved, b'"D2"', b'"D2" t="str"'), b"C3*2</f><v />", b"C3*2</f><v>2</v>")
+    saved = read(tmp_path, edited(one_blank, b"C4*2</f><v />", b"C4*2</f><v>0</v>"))
+    assert saved.network.block_delay.tolist() == pytest.approx([math.nan, 2, 0], nan_ok=True)
+    assert saved.notices == ()
+
+
+@pytest.mark.parametrize("decimal", [None, ","])
+def test_a_typed_number_is_not_parsed_again(tmp_path, decimal):
+    assert read(tmp_path, sample("typed_numbers.xlsx"), decimal=decimal).network.cost.tolist() == [
+        1.125,
+        2,
+        4.5,
+    ]
+    matrix = [(None, "a", "b", "c"), ("a", 0, 1.125, "1.125"), ("b", "4,5", 0, None), ("c", None, None, 0)]
+    assert read(tmp_path, workbook(costs=matrix), decimal=decimal).network.cost.tolist() == [1.125, 1125, 4.5]
+
+
+def test_a_hidden_sheet_is_read_only_by_name(tmp_path):
+    data = sample("hidden_sheet.xlsx")
+    assert arcs_of(read(tmp_path, data).network) == [("s", "t", 1)]
+    assert arcs_of(read(tmp_path, data, sheet="backup").network) == [("s", "t", 99)]
+    data = workbook(About=[("A sample",)], Roads=ROWS)
+    with pytest.raises(InputError, match=r"'Roads' is hidden.*--sheet"):
+        read(tmp_path, edited(data, b'sheetId="2" state="visible"', b'sheetId="2" state="veryHidden"'))

@@ -7,6 +7,12 @@ from functools import lru_cache
 from interdiction_gym.errors import InputError, suggestion
 from interdiction_gym.networks.readers.options import ReadOptions
 
+
+def _pairs(words: str, forms: Sequence[str] = ("{}",)) -> list[tuple[str, str]]:
+    halves = [pair.split("/") for pair in words.split()]
+    return [(form.format(tail), form.format(head)) for tail, head in halves for form in forms]
+
+
 _END_WORDS = (
     "tail/head from/to source/target source/sink source/destination source/dest src/dst src/dest src/tgt "
     "start/end origin/destination origin/dest orig/dest init/term"
@@ -15,15 +21,16 @@ _END_FORMS = ("{}", "{}node", "{}nodeid", "{}nodeno", "{}id", "node{}", "{}verte
 # Names come in pairs, since "source" or "end" alone may mean where the data came from or a date.
 # fromnode is also what remains of from_node_id when a shapefile cuts it to ten letters.
 _END_PAIRS = [
-    *(
-        (form.format(pair.split("/")[0]), form.format(pair.split("/")[1]))
-        for pair in _END_WORDS.split()
-        for form in _END_FORMS
-    ),
-    *[("fromnode", "tonodeid"), ("fromnodei", "tonodeid"), ("fnode", "tnode"), ("anode", "bnode")],
-    *[("nodea", "nodeb"), ("node1", "node2"), ("u", "v"), ("i", "j")],
+    *_pairs(_END_WORDS, _END_FORMS),
+    *_pairs("fromnode/tonodeid fromnodei/tonodeid fnode/tnode anode/bnode nodea/nodeb node1/node2 u/v i/j"),
 ]
-END_NAMES = frozenset(name for pair in _END_PAIRS for name in pair)
+# The names in power grids, which count only in a table that has none of the above.
+_BUS_PAIRS = [
+    *_pairs("from/to", ("{}bus", "{}busid", "{}busno", "{}busnum", "{}busnumber", "bus{}")),
+    *_pairs("fbus/tbus startbus/endbus bus0/bus1 bus1/bus2 busa/busb busi/busj"),
+]
+BUS_NAMES = frozenset(name for pair in _BUS_PAIRS for name in pair)
+END_NAMES = BUS_NAMES.union(*_END_PAIRS)
 _UNIT = re.compile(r"\([^()]*\)|\[[^][]*\]|[_ ](?:m|km|mi|ft|s|sec|min|h|hr|meters|miles|seconds|minutes)$")
 
 
@@ -64,12 +71,16 @@ def end_pairs(columns: Sequence[str]) -> list[tuple[str, str]]:
     by_plain: dict[str, list[str]] = {}
     for name in columns:
         by_plain.setdefault(plain(name), []).append(name)
-    return [
-        (tail, head)
-        for tail_name, head_name in _END_PAIRS
-        for tail in by_plain.get(tail_name, [])[:2]
-        for head in by_plain.get(head_name, [])[:2]
-    ]
+
+    def present(pairs: list[tuple[str, str]]) -> list[tuple[str, str]]:
+        return [
+            (tail, head)
+            for tail_name, head_name in pairs
+            for tail in by_plain.get(tail_name, [])[:2]
+            for head in by_plain.get(head_name, [])[:2]
+        ]
+
+    return present(_END_PAIRS) or present(_BUS_PAIRS)
 
 
 def end_columns(columns: Sequence[str], options: ReadOptions, usual: Sequence[str] = ()) -> tuple[str, str]:

@@ -63,6 +63,8 @@ def find_ways(
             f"tail. If some do, pass --ignore-columns {direction}."
         )
 
+    if links.undirected_by and unasked and not (direction or reverse):
+        _obey_heading(links, ways, ends)
     if options.undirected and (count := int(_has_opposite(ends[stated]).sum())):
         links.notices.append(
             f"{count:,} links are already listed in both directions, so --undirected gives them "
@@ -75,6 +77,18 @@ def find_ways(
     changing = [name for name in unused if _would_change(links, name, ways.runs, ends)]
     links.notices += roles.unused_notices(roles.DIRECTION, changing)
     return ways
+
+
+def _obey_heading(links: Links, ways: Ways, ends: NDArray[np.int64]) -> None:
+    """Open the way back along every link of an undirected table, unless its rows list that way already."""
+    listed = _has_opposite(ends)
+    if (listed | (ends[:, 0] == ends[:, 1]) | (ends.min(axis=1) < 0)).all():
+        return
+    ways.runs[:, 1] = True
+    notice = f"{links.undirected_by} says that the network is undirected, so each link is two arcs."
+    if listed.any():
+        notice += f" {listed.sum():,} links are already listed in both directions, and so get parallel arcs."
+    links.notices.append(f"{notice} If it is directed, remove that line.")
 
 
 def _direction_column(

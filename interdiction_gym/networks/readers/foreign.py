@@ -8,8 +8,8 @@ from interdiction_gym.errors import InputError
 
 class _Foreign(NamedTuple):
     description: str
-    sign: bytes | str  # the bytes that it starts with, or a pattern of its text
-    conversion: str  # FILE stands for its path
+    sign: bytes | str | None  # the bytes that it starts with, or a pattern of its text
+    conversion: str | None  # FILE stands for its path
 
 
 def _by_networkx(graph: str, imports: str = "") -> str:
@@ -21,6 +21,25 @@ _SNDLIB_LINK = r"\( (\S+) (\S+) \) \S+ \S+ (\S+) \S+ \("  # the ends and the rou
 _SNDLIB_XML_LINKS = (
     '(e.findtext("{*}source"), e.findtext("{*}target"), {"cost": e.findtext("{*}routingCost", "0")}) '
     'for e in xml.etree.ElementTree.parse(FILE).iterfind(".//{*}link")'
+)
+_MATSIM_LINKS = (
+    '(e.get("from"), e.get("to"), {"length": e.get("length")}) '
+    'for e in xml.etree.ElementTree.parse(FILE).iter("link")'
+)
+_SUMO_LINKS = (  # an edge without ends lies inside a junction
+    '(e.get("from"), e.get("to"), {"length": e.find("lane").get("length")}) '
+    'for e in xml.etree.ElementTree.parse(FILE).iterfind("edge[@from]")'
+)
+_STP_ARCS = (  # E is an edge and A an arc
+    '(a, b, {"cost": w[3]}) for w in map(str.split, map(str.upper, open(FILE))) if w[:1] in (["E"], ["A"]) '
+    'for a, b in [w[1:3], w[2:0:-1]][: 1 + (w[0] == "E")]'
+)
+_SIF_LINKS = (  # a line may have several heads, and names hold spaces only between tabs
+    '(w[0], b) for s in open(FILE) for w in [s.strip().split("\\t" if "\\t" in s else None)] for b in w[2:]'
+)
+_BIPARTITE_LINKS = (
+    '("L" + w[0], "R" + w[1], {"weight": [*w, "1"][2]}) for w in map(str.split, open(FILE)) '
+    'if w and w[0][0] != "%"'
 )
 _FORMATS = {
     "pajek": _Foreign("a Pajek file", r"^\*vertices", _by_networkx("nx.read_pajek(FILE)")),
@@ -42,6 +61,28 @@ _FORMATS = {
         "an SNDlib file",
         r"<network[^>]{0,200}sndlib",
         _by_networkx(f"nx.MultiGraph([{_SNDLIB_XML_LINKS}])", "xml.etree.ElementTree, "),
+    ),
+    "matsim": _Foreign(
+        "a MATSim network",
+        r"<!DOCTYPE network\b|<network\b[^>]{0,200}>(?s:.{0,2000}?)<nodes>",
+        _by_networkx(f"nx.MultiDiGraph([{_MATSIM_LINKS}])", "xml.etree.ElementTree, "),
+    ),
+    "sumo": _Foreign(
+        "a SUMO network",
+        r"<net(?:\s[^>]{0,500})?>(?s:.{0,2000}?)<(?:location|type|edge)\s",
+        _by_networkx(f"nx.MultiDiGraph([{_SUMO_LINKS}])", "xml.etree.ElementTree, "),
+    ),
+    "stp": _Foreign(
+        "a SteinLib STP file",
+        r"\A33D32945|^SECTION Graph[ \t]*$",
+        _by_networkx(f"nx.MultiDiGraph([{_STP_ARCS}])"),
+    ),
+    "ampl": _Foreign("an AMPL or Pyomo data file", r"^[ \t]*(?:set|param)[ \t:][^;=]{0,200}:=", None),
+    "sif": _Foreign("a Cytoscape SIF file", None, _by_networkx(f"nx.MultiDiGraph([{_SIF_LINKS}])")),
+    "bipartite": _Foreign(
+        "a bipartite KONECT file (whose two columns number different nodes)",
+        r"\A%[ \t]*bip\b",
+        _by_networkx(f"nx.MultiGraph([{_BIPARTITE_LINKS}])"),
     ),
     "gexf": _Foreign(
         "a GEXF file", r"^\s{0,9}(?:<\?xml[^>]{0,99}>)?<gexf", _by_networkx("nx.read_gexf(FILE)")
@@ -81,5 +122,7 @@ def refuse_foreign_text(start: str, file_name: str) -> None:
 
 def refusal(name: str, file_name: str) -> InputError:
     foreign = _FORMATS[name]
-    line = foreign.conversion.replace("FILE", repr(file_name))
-    return InputError(f"This is {foreign.description}, which is not read. Convert it in Python with:\n{line}")
+    remedy = "Copy its table of arcs to a CSV file with the header from,to,cost."
+    if foreign.conversion:
+        remedy = "Convert it in Python with:\n" + foreign.conversion.replace("FILE", repr(file_name))
+    return InputError(f"This is {foreign.description}, which is not read. {remedy}")

@@ -6,7 +6,7 @@ from pathlib import Path
 from interdiction_gym.errors import InputError
 from interdiction_gym.networks.readers.dimacs import parse_dimacs
 from interdiction_gym.networks.readers.edge_list import parse_edge_list
-from interdiction_gym.networks.readers.foreign import refuse_foreign_text
+from interdiction_gym.networks.readers.foreign import refusal, refuse_foreign_text
 from interdiction_gym.networks.readers.geojson import parse_geojson
 from interdiction_gym.networks.readers.gml import parse_gml
 from interdiction_gym.networks.readers.instance_json import instance_links
@@ -29,7 +29,7 @@ _SIGNS = {
     "xml": r"\A\s*<\w+(?:>\s*<|\s+\w+=)",
 }
 _SUFFIXES = {".json": "json", ".geojson": "json", ".graphml": "graphml", ".xml": "graphml"}
-_SUFFIXES |= {".tntp": "tntp", ".gml": "gml"}
+_SUFFIXES |= {".tntp": "tntp", ".gml": "gml", ".sif": "sif"}
 _PARSERS = {"tntp": parse_tntp, "gml": parse_gml, "dimacs": parse_dimacs, "edge list": parse_edge_list}
 
 
@@ -45,6 +45,8 @@ def parse(content: str, file_name: str, options: ReadOptions) -> tuple[str, Link
         return name, parse_graphml(content, options)
     if name == "xml":
         raise InputError("This is XML or HTML, but not GraphML. Save the network as CSV or GraphML.")
+    if name == "sif" and not (options.tail or options.head):
+        raise refusal("sif", file_name)
     return (name, _PARSERS[name](content, options)) if name in _PARSERS else parse_table(content, options)
 
 
@@ -53,7 +55,8 @@ def _parse_json(content: str, options: ReadOptions) -> tuple[str, Links]:
     keys = data.keys() if isinstance(data, dict) else set()
     if not keys & {"links", "edges"} and keys & {"arcs", "format", "budget"} and "features" not in keys:
         return "instance", instance_links(data, options)
-    if "features" in keys and (data.get("type") == "FeatureCollection" or not keys & {"links", "edges"}):
+    collection = "features" in keys and data.get("type") == "FeatureCollection"
+    if collection or (keys & {"features", "geometry", "coordinates"} and not keys & {"links", "edges"}):
         return "geojson", parse_geojson(data, options)
     return "node-link", parse_node_link(data, options)
 
@@ -65,6 +68,8 @@ def _detect(content: str, file_name: str) -> str:
     found = next((name for name, sign in _SIGNS.items() if re.search(sign, start, flags)), None)
     if found in (None, "xml") or (found == "graphml" and "graphml" not in start):
         refuse_foreign_text(start, file_name)
+    if re.search(r"<!DOCTYPE\s+html", start[:200], re.IGNORECASE):  # as when a page about the file was saved
+        return "xml"
     suffix = Path(file_name.lower().removesuffix(".gz")).suffix
     if found is None and suffix == ".gr" and re.search(r"^[acp]\s", start, re.MULTILINE):
         return "dimacs"

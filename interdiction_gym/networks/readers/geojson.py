@@ -16,7 +16,10 @@ _LINES = ("LineString", "MultiLineString")
 
 def parse_geojson(data: dict[str, Any], options: ReadOptions) -> Links:
     """A node is placed at the first end of a line that meets it. A feature without geometry is a link too."""
-    features = objects_in(data, "features")
+    if "features" in data:
+        features = objects_in(data, "features")
+    else:  # RFC 7946 allows one feature or one geometry
+        features = [data if "geometry" in data else {"geometry": data}]
     check_arc_count(len(features))
     shapes = [_member(feature, "geometry") for feature in features]
     kept = [at for at, shape in enumerate(shapes) if not shape or shape.get("type") in _LINES]

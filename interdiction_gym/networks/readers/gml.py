@@ -63,13 +63,14 @@ def parse_gml(content: str, options: ReadOptions) -> Links:
         source=graph.get("source"),
         target=graph.get("target"),
     )
-    links.labels = [tidy(label) if isinstance(label := node.get("label"), str) else None for node in nodes]
-    _use_labels(links, [node.get("label") for node in nodes])
+    key = "label" if any("label" in node for node in nodes) else "name"  # igraph's word
+    links.labels = [tidy(label) if isinstance(label := node.get(key), str) else None for node in nodes]
+    _use_labels(links, [node.get(key) for node in nodes], key)
     links.positions = dict(zip(links.nodes, map(position_of, nodes), strict=True))
     return links
 
 
-def _use_labels(links: Links, labels: list[Any]) -> None:
+def _use_labels(links: Links, labels: list[Any], key: str) -> None:
     """networkx writes node 10 as id 9 with label "10". Going by id would silently pick another node."""
     if not all(isinstance(label, str) for label in labels) or len(set(labels)) != len(set(links.nodes)):
         return
@@ -81,13 +82,13 @@ def _use_labels(links: Links, labels: list[Any]) -> None:
             links.target = by_label.get(links.target, links.target)
         if clash := next((label for label in labels if label in by_id and by_id[label] != label), None):
             links.notices.append(
-                f"{clash} is one node's id and another's label, and names the first. "
+                f"{clash} is one node's id and another's {key}, and names the first. "
                 f"For the second give its id, {by_label[clash]}."
             )
     elif labels != links.nodes and len(by_id) == len(labels) and by_id.keys() >= {*links.tails, *links.heads}:
         links.nodes = labels
         links.tails, links.heads = ([by_id[node] for node in ends] for ends in (links.tails, links.heads))
-        links.notices.append("The nodes are named by their labels, which are numbers other than their ids.")
+        links.notices.append(f"The nodes are named by their {key}s, which are numbers other than their ids.")
 
 
 def _parse(content: str) -> _Block:

@@ -15,7 +15,7 @@ from interdiction_gym.errors import InputError
 from interdiction_gym.networks.readers import roles
 from interdiction_gym.networks.readers.links import UNSTATED_DIRECTION, Links, attribute_cells
 from interdiction_gym.networks.readers.options import ReadOptions
-from interdiction_gym.networks.readers.positions import position_of
+from interdiction_gym.networks.readers.positions import label_of, position_of
 from interdiction_gym.networks.readers.text import check_arc_count, check_depth
 from interdiction_gym.networks.readers.values import flag
 
@@ -58,6 +58,7 @@ def parse_graphml(content: str, options: ReadOptions) -> Links:
         heads=graph.heads,
         directed=graph.directed,
         nodes=graph.nodes,
+        labels=graph.labels if any(graph.labels) else (),
         positions=graph.positions,
         source=graph.attributes.get("source"),
         target=graph.attributes.get("target"),
@@ -72,6 +73,7 @@ class _Graph(ContentHandler):
         super().__init__()
         self.parser, self.options, self.skipped_lines = parser, options, skipped_lines
         self.nodes: list[str] = []
+        self.labels: list[str | None] = []
         self.positions: dict[Any, tuple[float, float]] = {}
         self.tails: list[str] = []
         self.heads: list[str] = []
@@ -139,6 +141,7 @@ class _Graph(ContentHandler):
                         )
         elif tag == "node":
             self.nodes.append(self._required("id"))
+            self.labels.append(label_of(data))
             self.positions[self.nodes[-1]] = position_of(self._defaults["node"] | data)
         elif tag == "edge":
             for column, default in self._defaults["edge"].items():

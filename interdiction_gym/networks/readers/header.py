@@ -70,6 +70,8 @@ def distinct_names(cells: list[str]) -> tuple[str, ...]:
 
 def _is_link_between(pair: tuple[str, str], row: Row, others: list[Row]) -> bool:
     """Whether a row such as "Start,End,7" is a link between nodes that are named like columns."""
+    if columns.plain(pair[0]) in columns.BUS_NAMES and _recurs(pair, row, others):
+        return True  # Bus1 is as usual a name for a node as for a column
     rest = [cell for cell in row.cells if cell and cell not in pair]
     if rest:
         return all(map(is_number, rest)) and (len(rest) == 1 or _recurs(pair, row, others))

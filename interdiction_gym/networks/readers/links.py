@@ -33,6 +33,7 @@ class Links:
     tails: Sequence[Hashable] = ()  # [links], None where empty
     heads: Sequence[Hashable] = ()
     directed: bool | Sequence[bool] = True
+    undirected_by: str | None = None  # the place above a table that calls it undirected
     nodes: Sequence[Hashable] = ()  # if they are listed apart from the links
     labels: Sequence[str | None] = ()  # second names of the listed nodes
     positions: Mapping[Hashable, Point] = field(default_factory=dict)

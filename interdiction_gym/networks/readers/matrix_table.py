@@ -15,7 +15,14 @@ from interdiction_gym.networks.readers.names import tidy
 from interdiction_gym.networks.readers.options import ReadOptions
 from interdiction_gym.networks.readers.rows import SAMPLE_ROWS, Row, Table, used_width
 from interdiction_gym.networks.readers.text import check_arc_count
-from interdiction_gym.networks.readers.values import is_empty, is_infinite, is_number, is_zero, read_numbers
+from interdiction_gym.networks.readers.values import (
+    is_empty,
+    is_infinite,
+    is_number,
+    is_zero,
+    read_numbers,
+    stored_value,
+)
 
 
 class _Layout(NamedTuple):
@@ -159,7 +166,7 @@ def _costs(
 ) -> NDArray[np.float64]:
     """Each distinct cell is parsed once, and all together, since they share their decimal mark."""
     codes = np.zeros((len(lines), len(heads)), np.int32)
-    distinct = {"": 0}
+    distinct: dict[str | float, int] = {"": 0}
     for at, row in enumerate(rows):
         cells = row.cells[start:]
         # Between spaces, a short row is in place only in a lower triangle.
@@ -169,7 +176,7 @@ def _costs(
                 f"{table.place.format(row.line)} has {len(cells):,} costs, but the matrix has "
                 f"{len(heads):,} columns. Give one for each, with inf for a missing arc."
             )
-        cells = cells[: len(heads)]
+        cells = list(map(stored_value, cells[: len(heads)])) if table.is_grid else cells[: len(heads)]
         codes[at, : len(cells)] = [distinct.setdefault(cell, len(distinct)) for cell in cells]
         check_arc_count(len(distinct) // 2)
 

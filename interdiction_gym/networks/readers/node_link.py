@@ -9,7 +9,7 @@ from interdiction_gym.errors import InputError, suggestion
 from interdiction_gym.networks.readers.json_text import objects_in, spell_ends, spelling
 from interdiction_gym.networks.readers.links import UNSTATED_DIRECTION, Links, attribute_cells
 from interdiction_gym.networks.readers.options import ReadOptions
-from interdiction_gym.networks.readers.positions import position_of
+from interdiction_gym.networks.readers.positions import label_of, position_of
 from interdiction_gym.networks.readers.text import check_arc_count
 from interdiction_gym.networks.readers.values import flag
 
@@ -36,6 +36,8 @@ def parse_node_link(data: Any, options: ReadOptions) -> Links:
     links.nodes = [spelling(node.get("id", node.get("name", index))) for index, node in enumerate(nodes)]
     if None in links.nodes:
         raise InputError(f"nodes[{links.nodes.index(None)}] has an empty 'id'. Give it one.")
+    labels = [label_of(node) if "id" in node else None for node in nodes]
+    links.labels = labels if any(labels) else ()
     links.positions = dict(zip(links.nodes, map(position_of, nodes), strict=True))
     links.source, links.target = spelling(attributes.get("source")), spelling(attributes.get("target"))
     _resolve_positions(links, data, options.link_ends)

@@ -1,4 +1,4 @@
-"""Where to draw a node, from its attributes."""
+"""What a node's attributes say: where to draw it, and its second name."""
 
 import math
 from collections.abc import Mapping
@@ -8,6 +8,7 @@ import numpy as np
 
 from interdiction_gym.networks.readers.columns import plain
 from interdiction_gym.networks.readers.links import Point
+from interdiction_gym.networks.readers.names import tidy
 from interdiction_gym.networks.readers.values import coordinate
 
 AXES = (
@@ -17,8 +18,20 @@ AXES = (
     ("longitude", "latitude"),
     ("long", "lat"),
     ("lng", "lat"),
+    ("xpos", "ypos"),
+    ("posx", "posy"),
+    ("xposition", "yposition"),
+    ("xcoordinate", "ycoordinate"),
+    ("coordx", "coordy"),
+    ("easting", "northing"),
 )
 NOWHERE = (math.nan, math.nan)
+
+
+def label_of(attributes: Mapping[Any, Any]) -> str | None:
+    """The ``name`` that igraph writes, or else the ``label`` that Gephi does."""
+    label = attributes.get("name") or attributes.get("label")
+    return tidy(label) if isinstance(label, str) else None
 
 
 def position_of(attributes: Mapping[Any, Any]) -> Point:

@@ -1,5 +1,6 @@
 """Edge lists and GMNS link tables, as delimited text or in a sheet."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from interdiction_gym.errors import InputError
@@ -11,8 +12,13 @@ from interdiction_gym.networks.readers.links import Links, links_from_rows
 from interdiction_gym.networks.readers.matrix_table import matrix_links
 from interdiction_gym.networks.readers.options import ReadOptions
 from interdiction_gym.networks.readers.rows import Row, Table, text_table, usual_width
+from interdiction_gym.networks.readers.values import is_number
 
 _TOTALS = frozenset({"total", "totals", "grandtotal", "sum", "summe", "gesamt"})
+# KONECT writes "% sym posweighted", and SNAP "# Undirected graph: NAME".
+_UNDIRECTED = re.compile(
+    r"[#%]*(?:sym(?: \w+)?$|undirected(?:$|(?: \w+)? (?:graph|network)\b))", re.IGNORECASE
+)
 
 
 def parse_table(content: str, options: ReadOptions) -> tuple[str, Links]:
@@ -33,6 +39,10 @@ def table_links(table: Table, options: ReadOptions) -> tuple[str, Links]:
     links = links_from_rows(header.names, rows, options, table.separator, table.place, by_place)
     links.take_ends(options, _assume_columns(links, options) if header.row is None else ())
     links.notices += notices
+    for row in table.sample:
+        above = row.line < (header.row.line if header.row else header.first_line)
+        if above and _UNDIRECTED.match(" ".join(" ".join(row.cells).split())):
+            links.undirected_by = table.place.format(row.line)
     return "gmns" if {"linkid", "tonodeid"} <= set(map(plain, links.columns)) else "csv", links
 
 
@@ -40,6 +50,11 @@ def _assume_columns(links: Links, options: ReadOptions) -> tuple[str, ...]:
     """The ends of a table without a header. Of just three columns, the last is the cost."""
     if options.tail or options.head or _counts_rows(links.cells["1"]):
         return ()
+    if len(links.columns) == 3 and _has_relations(*(links.cells[name] for name in links.columns)):
+        raise InputError(
+            "There is no header, and column 3 holds nodes where column 2 does not, as in Cytoscape's SIF. "
+            "If so, pass --tail 1 --head 3, and otherwise --tail 1 --head 2."
+        )
     assumed = "columns 1 and 2 are read as tail and head"
     if len(links.columns) == 3 and options.cost is None:
         links.usual_cost = "3"
@@ -49,6 +64,12 @@ def _assume_columns(links: Links, options: ReadOptions) -> tuple[str, ...]:
         "Choose others by number with --tail, --head and --cost."
     )
     return "1", "2"
+
+
+def _has_relations(first: Sequence[str], second: Sequence[str], third: Sequence[str]) -> bool:
+    """Whether rows read as "a road b": the middle words are no tails, but some of the last are."""
+    tails = set(first)
+    return tails.isdisjoint(second) and not all(map(is_number, tails.intersection(third)))
 
 
 def _full_rows(

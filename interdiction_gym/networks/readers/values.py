@@ -33,6 +33,16 @@ _NUMBER = {
 _TO_PYTHON = {mark: str.maketrans(mark, ".", other + _SPACING) for mark, other in _OTHER_MARK.items()}
 
 
+class TypedNumber(str):
+    """A cell that a workbook stores as a number. It is text like its neighbours, but has no mark to guess."""
+
+    __slots__ = ()
+
+
+def stored_value(cell: Any) -> Any:
+    return float(cell) if isinstance(cell, TypedNumber) else cell
+
+
 def is_number(cell: str) -> bool:
     return any(pattern.fullmatch(cell) for pattern in _NUMBER.values()) or is_infinite(cell)
 
@@ -67,7 +77,10 @@ def read_numbers(
 
     ``separator`` is that of the table it came from, and ``chooser`` the flag that would take another column.
     """
-    if set(map(type, values)) <= {float, np.float64, np.int64}:
+    types = set(map(type, values))
+    if TypedNumber in types:
+        values = list(map(stored_value, values))
+    if types <= {float, np.float64, np.int64, TypedNumber}:
         return np.array(values, dtype=np.float64)
     mark = decimal or _decimal_mark(values, column, place, separator)
     if mark == "." and (plain := _plain_numbers(values)) is not None:
