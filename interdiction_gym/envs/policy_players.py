@@ -21,7 +21,8 @@ def as_evader(policy: Any, env: Any) -> "PolicyEvader":
 
     ``policy`` is a Stable-Baselines3 model, or a function from one observation to an action, which also
     gets the mask if it has a parameter ``action_mask``. A model's weights and the wrappers' statistics are
-    copied as they are now. Raises InputError for a policy or a wrapper that cannot be used.
+    copied as they are now. One move is tried at once. Raises InputError for a policy or a wrapper that
+    cannot be used.
     """
     return PolicyEvader(policy, env, EVADER)
 
@@ -43,6 +44,10 @@ class PolicyPlayer:
     def digest(self) -> str:
         """By which a resumed evaluation notices another model."""
         return self._policy.digest()
+
+    def view_digest(self) -> str:
+        """By which it notices other wrappers, or other arguments of the environment."""
+        return self._policy.view_digest()
 
     def _meet(self, game: Game, past: tuple[Any, ...], mid_round: bool = False) -> int:
         """Returns the first round that is new to the policy, which restarts unless this game goes on.

@@ -8,6 +8,7 @@ import numpy as np
 
 from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.encoding.observations import Observation
+from interdiction_gym.envs.stepper import Stepper
 from interdiction_gym.envs.views import View
 from interdiction_gym.errors import InputError
 
@@ -27,11 +28,23 @@ class Seating:
         return self
 
 
+def first_tables(stepper: Stepper, seat: str) -> Observation:
+    """What a seat sees at its first choice in a game of an environment, which is left as it is.
+
+    The mask is empty if the seat has no choice in that game.
+    """
+    game = stepper.beside()
+    game.reset(np.random.default_rng(0))
+    while game.to_move not in (seat, None):
+        game.step(game.baseline_action("greedy"))
+    return game.observe(seat)
+
+
 class StandIn(gymnasium.Env):
     """``reset``, ``step`` and ``observe`` return what ``show`` was last given."""
 
-    def __init__(self, seating: Seating) -> None:
-        self.seating, self.agent_selection = seating, seating.seat
+    def __init__(self, seating: Seating, sample: Observation) -> None:
+        self.seating, self.sample, self.agent_selection = seating, sample, seating.seat
         view, seat = seating.view, seating.seat
         self.observation_space = (
             view.pettingzoo_space(seat) if seating.pettingzoo else view.gymnasium_space(seat)

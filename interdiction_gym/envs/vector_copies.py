@@ -59,7 +59,7 @@ def _like_sb3_wrapper(sb3: Any, wrapper: Any, below: gymnasium.Env) -> gymnasium
     if isinstance(wrapper, sb3.VecNormalize):
         state = copy.deepcopy(wrapper.__getstate__())
         normalize = functools.partial(_normalize, type(wrapper), state)
-        return _Changed(below, normalize, wrapper.observation_space, state.get("obs_rms"))
+        return _Changed(below, normalize, wrapper.observation_space)
     if isinstance(wrapper, sb3.VecExtractDictObs):
         return _Changed(below, itemgetter(wrapper.key), wrapper.observation_space)
     if isinstance(wrapper, sb3.VecFrameStack):
@@ -98,7 +98,7 @@ def _like_vector_wrapper(wrapper: vector.VectorWrapper, below: gymnasium.Env) ->
         batch = concatenate(space, [observation] * count, batch)
         return copy.deepcopy(next(iterate(frozen.observation_space, frozen.observations(batch))))
 
-    return _Changed(below, change, wrapper.single_observation_space, getattr(frozen, "obs_rms", None))
+    return _Changed(below, change, wrapper.single_observation_space)
 
 
 def _unknown(wrapper: Any) -> InputError:
@@ -111,11 +111,9 @@ def _unknown(wrapper: Any) -> InputError:
 class _Changed(gymnasium.ObservationWrapper):
     """By a function that remembers nothing, which copies of this wrapper therefore share."""
 
-    def __init__(
-        self, env: gymnasium.Env, change: Callable[[Any], Any], space: Any, statistics: Any = None
-    ) -> None:
+    def __init__(self, env: gymnasium.Env, change: Callable[[Any], Any], space: Any) -> None:
         super().__init__(env)
-        self.observation_space, self.obs_rms, self._change = space, statistics, lambda seen: change(seen)
+        self.observation_space, self._change = space, lambda seen: change(seen)
 
     def observation(self, observation: Any) -> Any:
         return self._change(observation)

@@ -1,7 +1,11 @@
 """A policy on top of a copy of the wrappers through which it was trained."""
 
+import contextlib
+import copy
 import math
+import warnings
 from collections.abc import Iterator, Mapping
+from types import SimpleNamespace
 from typing import Any, cast
 
 import gymnasium
@@ -9,6 +13,7 @@ import numpy as np
 
 from interdiction_gym.encoding.blocking import Blocking
 from interdiction_gym.encoding.choices import Decision
+from interdiction_gym.encoding.columns import LIMIT
 from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.envs.actions import ActionChecker
 from interdiction_gym.envs.policies import policy_of
@@ -16,6 +21,8 @@ from interdiction_gym.envs.stand_in import StandIn
 from interdiction_gym.envs.vector_copies import copy_any_wrappers
 from interdiction_gym.errors import InputError
 from interdiction_gym.fingerprints import code_digest
+
+_PROBE_STEPS = 24
 
 
 class WrappedPolicy:
@@ -31,6 +38,7 @@ class WrappedPolicy:
         self._checker = ActionChecker(seating.strict, seating.view.least_actions)
         _check_shapes(getattr(self._policy.source, "observation_space", None), self._top.observation_space)
         self.restart()
+        self._try_a_move()
 
     def restart(self) -> None:
         self._begun, self._masked = False, False
@@ -39,22 +47,39 @@ class WrappedPolicy:
 
     def choose(self, choice: Decision | Blocking, tables: Observation, round: int) -> int:
         """A legal action. Raises InputError if the wrappers cannot show these tables."""
-        # A player is not paid. Should a wrapper show her these figures, they are found below.
+        index, self._masked = self._checker.legal(choice, self._act(self._observe(tables, round)))
+        return index
+
+    def _through_wrappers(self, tables: Observation, round: int) -> Any:
+        # A player is not paid. Should a wrapper show her these figures, ``_observe`` finds them.
         info = {"round": round, "loss": math.nan, "masked_action": self._masked}
         self._stand_in.show(tables, math.nan, info, self._passed_down)
         observation = (self._top.step(self._chosen) if self._begun else self._top.reset())[0]
+        self._begun = True
+        return observation
+
+    def _observe(self, tables: Observation, round: int) -> Any:
+        observation = self._through_wrappers(tables, round)
         if self._top is not self._stand_in and (not self._stand_in.taken or _holds_nan(observation)):
             raise InputError(
                 "A wrapper makes this observation from rewards, or from something other than the game's "
                 "observations, and a player has only those. Train without that wrapper."
             )
-        self._begun = True
-        self._chosen = action = self._policy(observation, self._top.get_wrapper_attr("action_masks")())
+        return observation
+
+    def _mask(self) -> np.ndarray:
+        return self._top.get_wrapper_attr("action_masks")()
+
+    def _act(self, observation: Any) -> Any:
+        return self._pass_down(self._policy(observation, self._mask()))
+
+    def _pass_down(self, action: Any) -> Any:
+        """The policy's action as the game gets it."""
+        self._chosen = action
         for layer in self._layers():
             action = layer.action(action) if isinstance(layer, gymnasium.ActionWrapper) else action
         self._passed_down = action
-        index, self._masked = self._checker.legal(choice, action)
-        return index
+        return action
 
     def _layers(self) -> Iterator[gymnasium.Wrapper]:
         layer = self._top
@@ -62,20 +87,74 @@ class WrappedPolicy:
             yield layer
             layer = layer.env
 
+    def _spare(self) -> "WrappedPolicy":
+        """A copy whose wrappers may be stepped. It shares the policy."""
+        return copy.deepcopy(self, {id(self._policy): self._policy})
+
+    def _try_a_move(self) -> None:
+        """In a game of her own environment, so that what would fail in every game fails here."""
+        trial, tables = self._spare(), self._stand_in.sample
+        if not tables["action_mask"].any():
+            return
+        with contextlib.suppress(Exception):  # a policy that cannot be copied is warned of when it plays
+            trial._policy = copy.deepcopy(self._policy)
+        all_open: Any = SimpleNamespace(
+            mask=lambda: np.ones(self.seating.view.action_space(self.seating.seat).n)
+        )
+        try:
+            trial._checker.legal(all_open, trial._act(trial._observe(copy.deepcopy(tables), 0)))
+            trial._observe(copy.deepcopy(tables), 1)
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(
+                f"The policy failed on its first move ({type(error).__name__}: {error}). Correct it, or give "
+                "the environment that it was trained in, with the same arguments and wrappers."
+            ) from error
+
     def digest(self) -> str:
-        """Changes with the policy's code or weights, the wrappers' code or statistics, and what is shown."""
-        seating = self.seating
-        parts: list[Any] = [
-            self._policy.source,
-            *vars(seating.interface).values(),
-            seating.rows,
-            seating.view.name,
-        ]
-        for layer in self._layers():
-            statistics = vars(layer).get("obs_rms") or {}
-            each = statistics.values() if isinstance(statistics, dict) else [statistics]
-            parts += [type(layer), vars(layer).get("func"), [(own.mean, own.var) for own in each]]
-        return "".join(map(code_digest, parts))
+        """Changes with the policy's code or weights."""
+        return code_digest(self._policy.source)
+
+    def view_digest(self) -> str:
+        """Changes with what the policy is shown, and with what becomes of its actions."""
+        interface = self.seating.interface
+        # Defaults are left out, so that a setting which a later version adds changes no digest.
+        chosen = {
+            name: value for name, value in vars(interface).items() if value != getattr(type(interface), name)
+        }
+        code = [(type(layer), vars(layer).get("func")) for layer in self._layers()]
+        first, second = self._spare()._probe(), self._spare()._probe()
+        # Wrappers that draw at random show nothing twice, and are known by their code alone.
+        return code_digest([chosen, code, first if first == second else None])
+
+    def _probe(self) -> list[str]:
+        """What the wrappers make of a fixed run of made-up tables, and of each action in turn."""
+        rng, seen = np.random.default_rng(0), []
+        # A user's wrapper may refuse tables that no game gives. Then the steps before that one count.
+        with warnings.catch_warnings(action="ignore"), contextlib.suppress(Exception):
+            for step in range(_PROBE_STEPS):
+                # The features' range first, then far beyond it, where any clipping shows.
+                least, most = ((0, 1), (-LIMIT, LIMIT), (-1e6, 1e6))[3 * step // _PROBE_STEPS]
+                tables = {
+                    name: rng.uniform(
+                        *((least, most) if each.dtype.kind == "f" else (0, 2)), each.shape
+                    ).astype(each.dtype)
+                    for name, each in self._stand_in.sample.items()
+                }
+                observation, mask = self._through_wrappers(tables, step), self._mask()
+                seen.append(code_digest([_arrays(observation), mask]))
+                seen.append(code_digest([self._pass_down(action) for action in range(len(mask))]))
+        return seen
+
+
+def _arrays(value: Any) -> Any:
+    """An observation as plain lists, with the shapes that a digest of bytes would miss."""
+    if isinstance(value, Mapping):
+        return [(name, _arrays(each)) for name, each in value.items()]
+    if isinstance(value, tuple | list):
+        return list(map(_arrays, value))
+    return [np.shape(value), np.asarray(value)]
 
 
 def _holds_nan(value: Any) -> bool:

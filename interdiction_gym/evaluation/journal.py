@@ -14,6 +14,7 @@ from interdiction_gym.evaluation.games import Result, result_of
 from interdiction_gym.files import write_file
 
 FORMAT = 2  # format 1 has no digests
+VIEW_OF = "view of the "  # before a player's name: the digest of what her policy is shown
 
 
 def _line(content: Any) -> str:
@@ -78,7 +79,12 @@ class Journal:
                     f"{self.path} was started with other {name}: {header['settings'].get(name)}. "
                     "Repeat the first command with --resume, or choose another --out."
                 )
-        for what, digest in header.get("digests", {}).items():
+        recorded = header.get("digests", {})
+        for what, digest in recorded.items():
+            if VIEW_OF + what in digests.keys() - recorded.keys():
+                digest = digest[
+                    : len(digests[what])
+                ]  # version 0.2 put a list of attributes after the policy's
             if digests.get(what) != digest:
                 raise InputError(
                     f"The {what} has changed since {self.path} was started, so its results cannot be mixed "

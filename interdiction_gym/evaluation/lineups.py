@@ -10,6 +10,7 @@ from typing import Any
 from interdiction_gym.catalogue import CURRENT_VERSIONS
 from interdiction_gym.envs.policy_players import PolicyPlayer
 from interdiction_gym.errors import InputError
+from interdiction_gym.evaluation.journal import VIEW_OF
 from interdiction_gym.game.players import Clairvoyant, Spec, player_digest, run_folder, spec_name
 from interdiction_gym.registry import Registry, split_spec
 
@@ -79,10 +80,14 @@ class Lineup:
         return described
 
     def digests(self) -> dict[str, str]:
-        return {f"{self._registry.kind} {name}": self._digest(spec) for name, spec in self.specs.items()}
-
-    def _digest(self, spec: Spec) -> str:
-        return spec.digest() if isinstance(spec, PolicyPlayer) else player_digest(self._registry, spec)
+        digests = {}
+        for name, spec in self.specs.items():
+            what = f"{self._registry.kind} {name}"
+            if isinstance(spec, PolicyPlayer):
+                digests |= {what: spec.digest(), VIEW_OF + what: spec.view_digest()}
+            else:
+                digests[what] = player_digest(self._registry, spec)
+        return digests
 
 
 def _is_clairvoyant(spec: Spec) -> bool:

@@ -1,7 +1,9 @@
 """A policy made into a player sees what it saw in its environment, and loses what it lost there."""
 
 import functools
+import shutil
 import zlib
+from pathlib import Path
 
 import gymnasium
 import numpy as np
@@ -194,6 +196,7 @@ def test_she_sees_through_vec_normalize_and_frame_stacks(inner):
         return lambda seen, action_mask: shown[where].append(as_bytes(seen)) or touchy(seen, action_mask)
 
     player, normalized.training = ig.as_evader(recording("player"), envs), False
+    shown["player"].clear()  # of the move that was tried
     assert first_game_in_sb3(envs, recording("env")) == ig.play(INSTANCES[0], player).loss
     assert shown["env"][:: envs.num_envs] == shown["player"]
     envs.close()
@@ -209,6 +212,7 @@ def test_she_sees_through_gymnasiums_vector_wrappers(mode):
     shown = []
     player = ig.as_evader(lambda seen: shown.append(seen) or 1, wrappers.vector.RecordEpisodeStatistics(envs))
     envs.update_running_mean = False
+    shown.clear()  # of the move that was tried
     ig.play(INSTANCES[0], player)
     expected = [envs.reset(options={"instance": INSTANCES[0]})[0][0]]
     expected += [envs.step(np.ones(2, int))[0][0] for _ in range(3)]
@@ -281,6 +285,94 @@ def test_a_player_is_a_snapshot_and_a_resumed_evaluation_notices_another(tmp_pat
     assert evaluate(again).losses == losses
 
 
+def sb3_flat():
+    return ig.make_sb3_vec_env(2, jobs=1, setting=SETTING, view="flat")
+
+
+def scaled_vector(factor):
+    envs = gymnasium.make_vec("interdiction/Evader-v0", 2, setting=SETTING, view="flat", jobs=1)
+    return wrappers.vector.TransformObservation(envs, lambda seen: factor * seen)
+
+
+class Shifted(gymnasium.ActionWrapper):
+    def __init__(self, env, by):
+        super().__init__(env)
+        self.by = by
+
+    def action(self, action):
+        return (action + self.by) % 16
+
+
+def interrupted(player, out):
+    with pytest.raises(ZeroDivisionError):
+        ig.evaluate(INSTANCES, {"mine": player}, out=out, progress=lambda done, total: 1 / 0)
+
+
+@pytest.mark.parametrize(
+    ("env", "one", "other"),
+    [
+        (lambda size: wrappers.FrameStackObservation(make(), size), 2, 4),
+        (lambda kind: wrappers.FrameStackObservation(make(), 2, padding_type=kind), "reset", "zero"),
+        (lambda delay: wrappers.DelayObservation(make(view="flat"), delay), 1, 2),
+        (lambda size: VecFrameStack(sb3_flat(), size), 2, 4),
+        (lambda most: VecNormalize(sb3_flat(), clip_obs=most), 10.0, 20.0),
+        (scaled_vector, 1, 2),
+        (lambda by: Shifted(make(), by), 0, 1),
+        (lambda rule: make(candidate_rule=rule), "cheapest", "varied"),
+    ],
+)
+def test_a_resumed_evaluation_notices_one_changed_setting_of_a_wrapper(env, one, other, tmp_path):
+    out = tmp_path / "out.json"
+    interrupted(ig.as_evader(touchy, env(one)), out)
+    with pytest.raises(ig.InputError, match="view of the evader mine has changed"):
+        ig.evaluate(INSTANCES, {"mine": ig.as_evader(touchy, env(other))}, out=out, resume=True)
+    assert not ig.evaluate(INSTANCES, {"mine": ig.as_evader(touchy, env(one))}, out=out, resume=True).failures
+
+
+def test_a_wrapper_that_draws_at_random_does_not_stop_a_resume(tmp_path):
+    env = wrappers.TransformObservation(
+        make(view="flat"), lambda seen: seen + np.random.default_rng().random(), None
+    )
+    interrupted(ig.as_evader(touchy, env), tmp_path / "out.json")
+    resumed = ig.evaluate(
+        INSTANCES, {"mine": ig.as_evader(touchy, env)}, out=tmp_path / "out.json", resume=True
+    )
+    assert not resumed.failures
+
+
+def test_a_models_journal_of_version_0_2_resumes_with_that_model_alone(tmp_path):
+    samples, out = Path(__file__).parents[1] / "samples", tmp_path / "out.json"
+    shutil.copy(samples / "release-0.2" / "model-journal.jsonl", tmp_path / "out.json.partial")
+    model, env, counts = (
+        MaskablePPO.load(samples / "release-0.1" / "graph-policy.zip"),
+        make(look_ahead=True),
+        [],
+    )
+    player = {"mine": ig.as_evader(model, env)}
+    next(model.policy.parameters()).data += 1
+    with pytest.raises(ig.InputError, match="The evader mine has changed"):
+        ig.evaluate(INSTANCES, {"mine": ig.as_evader(model, env)}, out=out, resume=True)
+    resumed = ig.evaluate(
+        INSTANCES, player, out=out, resume=True, progress=lambda done, _: counts.append(done)
+    )
+    assert counts == [2] and resumed.losses == ig.evaluate(INSTANCES, player).losses
+
+
+def test_the_move_that_is_tried_is_in_her_own_game_and_leaves_no_trace():
+    class Table:
+        calls = 0
+
+        def __call__(self, seen):
+            self.calls += 1
+            return {start: 0}[as_bytes(seen)]
+
+    env, table = make(instance="example3"), Table()
+    start = as_bytes(env.reset(seed=0)[0])
+    env.step(0)
+    ig.as_evader(table, env)
+    assert table.calls == 0 and len(env.unwrapped.episode.rounds) == 1
+
+
 def test_she_can_be_a_baseline_in_an_environment_and_he_a_model_to_look_ahead_against():
     him = ig.as_interdictor(touchy, wrappers.FrameStackObservation(make("Interdictor"), 2))
     her, env = ig.as_evader(touchy, make()), make(interdictor=him, action_mode="arc")
@@ -321,11 +413,12 @@ class Unknown(VecEnvWrapper):
         (touchy, lambda: ShowsTheReward(make(view="flat")), "from rewards"),
         (touchy, lambda: Repeats(make()), "takes steps or changes actions"),
         (lambda seen: "left", make, "is no action"),
+        (lambda seen: seen["candidates"].argmin(), lambda: make(view="flat"), r"first move \(IndexError"),
     ],
 )
 def test_what_cannot_be_repeated_is_refused(policy, env, message):
     with pytest.raises(ig.InputError, match=message):
-        ig.play(INSTANCES[0], ig.as_evader(policy, env()))
+        ig.as_evader(policy, env())
 
 
 def test_a_model_with_the_wrong_environment_is_refused(model_and_view):
