@@ -104,8 +104,8 @@ class RankingInterdictor:
     def __call__(self, position: Position) -> Arcs:
         game = position.game
         self._fixed = self._fixed or (game.flags(game.start.known), block_costs(game.instance.network))
-        known = game.bit_string(position.state.known)
-        return tuple(_choose(game.solver_input, known, *self._fixed, self.weights).tolist())
+        known, (given, _) = game.bit_string(position.state.known), game.his_problem(position.state)
+        return tuple(_choose(given, known, *self._fixed, self.weights).tolist())
 
     def merge_key(self, position: Position) -> None:
-        """Nothing but the known arcs matters to him."""
+        """Nothing but his belief matters to him."""

@@ -3,33 +3,53 @@
 import time
 from collections.abc import Hashable, Iterator
 
+import numpy as np
+
 from interdiction_gym.baselines.beam import Beam
 from interdiction_gym.baselines.planning import Incumbent, Node, Planner
-from interdiction_gym.game.game import Route
+from interdiction_gym.game.game import Game, Route
 from interdiction_gym.game.opponents import GreedyModel, OpponentModel
 from interdiction_gym.game.players import Prover, Spec
 from interdiction_gym.game.state import GameState, bit_set
+from interdiction_gym.solvers.terms import REMOVED
 
 _LISTED_PATHS = 256
 _MOST_REMEMBERED_BYTES, _ENTRY_BYTES = 200 * 2**20, 200
 _MOST_PATH_CELLS = 2**24  # paths times nodes in one enumeration
+_MOST_DIGITS = 12  # of an arc's cost in ticks
 
 
 class _GaveUpError(Exception):
     """The time is up, or one round has too many paths to list."""
 
 
+def _sure(state: GameState) -> int:
+    """The bit set of the arcs that he knows, at their observed costs."""
+    return state.known & ~state.doubted
+
+
+def _learns_true_costs(game: Game) -> bool:
+    """To the tick. Upper costs can make his ticks coarser than hers, and then he may round a cost."""
+    instance = game.instance
+    if instance.observed_cost is not None:
+        return False
+    coarser = 10 ** min(instance.observed_unit.exponent - instance.unit.exponent, _MOST_DIGITS)
+    delays = () if game.delay is None else game.delay[game.delay != REMOVED]
+    return not (np.append(game.graph.cost, delays) % coarser).any()
+
+
 class _Bound:
     """A lower bound on the loss in rounds that he has yet to block.
 
-    A path that shows him something new can do so only once. One that he wholly knows costs at least what the
-    full-information interdictor can force: greedy and with true costs, he does no worse on a subgraph.
+    If his knowledge only grows, a path that shows him something new can do so only once. One that he wholly
+    knows costs at least what the full-information interdictor can force: greedy, and with no cost taken too
+    low, he expects no less on a subgraph. Otherwise the bound is the shortest path in every round.
     """
 
     def __init__(self, model: OpponentModel, state: GameState) -> None:
         game, instance = model.game, model.game.instance
-        trusted = isinstance(model, GreedyModel) and instance.observed_cost is None and game.oracle_is_quick()
-        self.cap = game.oracle.value if trusted else game.shortest(()).cost
+        trusted = isinstance(model, GreedyModel) and game.feedback.only_grows and _learns_true_costs(game)
+        self.cap = game.oracle.value if trusted and game.oracle_is_quick() else game.shortest(()).cost
         if instance.cutoff_cost is not None:
             self.cap = min(self.cap, game.cutoff)
         routes = game.cheapest((), _LISTED_PATHS, self.cap)
@@ -37,17 +57,17 @@ class _Bound:
             self.cap = routes[-1].cost
         self.paths = []
         for cost, path in routes:
-            if bit_set(path) & ~game.after(state, path).known:  # he cannot learn it, so she may repeat it
+            if bit_set(path) & ~_sure(game.after(state, path)):  # he cannot learn it, so she may repeat it
                 self.cap = min(self.cap, cost)
             elif cost < self.cap:
                 self.paths.append((cost, bit_set(path)))
 
-    def __call__(self, known: int, rounds: int) -> int:
-        total = 0
+    def __call__(self, state: GameState, rounds: int) -> int:
+        total, sure = 0, _sure(state)
         for cost, arcs in self.paths:
             if not rounds:
                 break
-            if arcs & known != arcs:
+            if arcs & sure != arcs:
                 total, rounds = total + cost, rounds - 1
         return total + rounds * self.cap
 
@@ -77,7 +97,7 @@ class _Search:
 
     def _children(self, node: Node, least_spent: dict[Hashable, int]) -> Iterator[Node]:
         """A dearer way to the same key in the same round is dominated."""
-        later = self.bound(node.state.known, node.left - 1)
+        later = self.bound(node.state, node.left - 1)
         for route in self._routes(node, later):
             if time.monotonic() >= self.deadline:
                 raise _GaveUpError
@@ -87,7 +107,7 @@ class _Search:
                 return
             if spent < least_spent.get(place, self.ceiling):
                 least_spent[place] = spent
-                if spent + self.bound(state.known, node.left - 1) < self.ceiling:
+                if spent + self.bound(state, node.left - 1) < self.ceiling:
                     yield node.child(self.model, route)
 
     def _routes(self, node: Node, later: int) -> Iterator[Route]:
@@ -116,9 +136,7 @@ class Exact(Planner, Prover):
         proved = best.loss
         if root.left > 1:
             search = _Search(best, root, deadline)
-            proved = floor = model.game.reply(root.blocked).cost + search.bound(
-                root.state.known, root.left - 1
-            )
+            proved = floor = model.game.reply(root.blocked).cost + search.bound(root.state, root.left - 1)
             try:
                 # Rising ceilings, so that a search that is cut short has still proved something.
                 for eighths in (1, 2, 3, 4, 6, 8):

@@ -49,7 +49,8 @@ def _within_budget(position: Position, arcs: Iterable[int]) -> list[int]:
 
 def _cheapest_first(position: Position) -> Ints:
     arcs = np.array(position.blockable, np.int64)
-    return arcs[np.argsort(position.instance.observed_ticks[arcs], kind="stable")]
+    given, _ = position.game.his_problem(position.state)
+    return arcs[np.argsort(given.observed[arcs], kind="stable")]
 
 
 class Gate:
@@ -65,7 +66,7 @@ class Gate:
         return _within_budget(position, dict.fromkeys([*narrow, *wide, *arcs.tolist()]))
 
     def merge_key(self, position: Position) -> None:
-        """Nothing but the known arcs matters to him."""
+        """Nothing but his belief matters to him."""
 
 
 class Frequent:
@@ -86,12 +87,12 @@ def shuffled(position: Position) -> list[int]:
     """Blocks most vital arcs, as greedy does, but settles the tie by a fresh random order in each round."""
     instance, game, known = position.instance, position.game, position.game.flags(position.state.known)
     order = np.concatenate([position.rng.permutation(np.flatnonzero(known)), np.flatnonzero(~known)])
-    observed = None if instance.observed_cost is None else instance.observed_cost[order]
     renumbered = replace(
         instance,
         network=instance.network.with_arcs(order),
         known=tuple(range(known.sum())),
-        observed_cost=observed,
+        observed_cost=game.feedback.costs(position.state)[order],
+        upper_cost=np.full(len(order), np.nan),  # his belief holds them
     )
     # This tie rule orders arcs by their ids alone, which are now random.
     other = Game(renumbered, Rules("scrambled"), game.solving)

@@ -47,7 +47,7 @@ class Blocking:
         self.blocked: Arcs = ()
         self._arcs = arcs = np.array(sorted(position.known), np.int64)
         self._protected = network.protected[arcs]
-        observed = (network.cost if instance.observed_cost is None else instance.observed_cost)[arcs]
+        observed = position.game.feedback.costs(position.state)[arcs]
         ticks, self._terms = np.zeros(network.arc_count, np.int64), plain_terms(len(arcs), instance.budget)
         if instance.terms is None:
             ticks[arcs] = Unit.of(observed).ticks(observed)
@@ -122,7 +122,7 @@ class Blocking:
             "from_source": before / (least + scale),
             "to_target": after[graph.head] / (least + scale),
             "slack": (through - least) / (least + scale),
-            "known_at_start": np.isin(arcs, instance.known),
+            "known_at_start": self.position.game.flags(self.position.game.start.known)[arcs],
             "use": sum((np.isin(arcs, path) for path in history), np.zeros(len(arcs))) / max(len(history), 1),
             "walked_last": np.isin(arcs, history[-1] if history else ()),
         }

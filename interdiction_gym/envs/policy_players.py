@@ -12,7 +12,7 @@ from interdiction_gym.game.game import Game
 from interdiction_gym.game.hidden_turn import HiddenTurn
 from interdiction_gym.game.players import spec_name
 from interdiction_gym.game.sight import first_sight
-from interdiction_gym.game.state import Arcs, GameState
+from interdiction_gym.game.state import Arcs
 from interdiction_gym.game.views import Position, Turn
 
 
@@ -87,8 +87,8 @@ def _earlier(turn: Turn | HiddenTurn, index: int) -> Turn | HiddenTurn:
     if isinstance(turn, HiddenTurn):
         start = first_sight(turn.belief.game, turn.sights[index].blocked)
         return HiddenTurn(turn.belief, (*turn.sights[:index], start), lambda: turn.rng)
-    game, walks = turn.game, turn.state.walks[:index]
-    state = GameState(index, walks[-1][1], walks) if walks else game.start
+    game = turn.game
+    state = game.feedback.state_after(turn.state.walks[:index])
     return replace(
         turn, state=state, history=turn.history[:index], _response=game.reply(turn.history[index].blocked)
     )

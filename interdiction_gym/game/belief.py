@@ -8,8 +8,8 @@ from interdiction_gym.game.game import Game
 from interdiction_gym.game.modelling import Models
 from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.players import Spec
-from interdiction_gym.game.sight import Sight, among, inspected_on
-from interdiction_gym.game.state import GameState, bit_set
+from interdiction_gym.game.sight import Sight, inspected_on
+from interdiction_gym.game.state import GameState, among, bit_set
 from interdiction_gym.game.worlds import World
 from interdiction_gym.networks.block_terms import block_costs, cut_prices
 from interdiction_gym.networks.information import PATHS, draw_known

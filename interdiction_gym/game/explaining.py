@@ -45,8 +45,8 @@ class Evidence:
 
     def state(self, round: int, start: int) -> GameState:
         """As a round began, had he also known this bit set from the start."""
-        played, known, walks = self.states[round]
-        return GameState(played, known | start, walks)
+        state = self.states[round]
+        return GameState(state.round, state.known | start, state.walks)
 
     def misfit(self, start: int, model: OpponentModel, limit: float = math.inf) -> int:
         """The arcs in sight that he and the model block differently. The count stops once past the limit."""

@@ -44,9 +44,9 @@ class _SeenBlocks:
 
 
 class PublicInstance:
-    """An instance without his budget, known arcs and observed costs."""
+    """An instance without his budget, known arcs, and observed and upper costs."""
 
-    budget, known, observed_cost, observed_ticks, terms = (_Hidden() for _ in range(5))
+    budget, known, observed_cost, observed_ticks, upper_cost, terms = (_Hidden() for _ in range(6))
 
     def __init__(self, veiled: Instance) -> None:
         self.network, self.source, self.target = veiled.network, veiled.source, veiled.target
@@ -65,7 +65,7 @@ class SeenRound(_SeenBlocks):
 class HiddenTurn(_SeenBlocks):
     """As ``Turn``, but paths begin where she stands, and are open as far as she has seen."""
 
-    known, game, state, after, greedy_loss, opponent_model = (_Hidden() for _ in range(6))
+    known, believed_costs, game, state, after, greedy_loss, opponent_model = (_Hidden() for _ in range(7))
 
     def __init__(
         self, belief: Belief, sights: tuple[Sight, ...], random: Callable[[], np.random.Generator]

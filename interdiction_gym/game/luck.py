@@ -7,6 +7,8 @@ can meet the real draws, whatever the seed.
 import numpy as np
 from numpy.typing import NDArray
 
+from interdiction_gym.game.state import flags_as_bits
+
 _FRACTION_BITS = 53
 
 
@@ -34,5 +36,4 @@ def noticed_arcs(luck: int, round: int, arc_count: int, detection: float) -> int
     """The bit set of the arcs that he notices in this round, should she walk them."""
     start = _mix(_mix(np.array([luck], np.uint64)) ^ np.uint64(round))
     draws = _mix(start ^ np.arange(arc_count, dtype=np.uint64)) >> np.uint64(64 - _FRACTION_BITS)
-    noticed = draws < float(detection) * 2**_FRACTION_BITS
-    return int.from_bytes(np.packbits(noticed, bitorder="little").tobytes(), "little")
+    return flags_as_bits(draws < float(detection) * 2**_FRACTION_BITS)

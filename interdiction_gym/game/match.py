@@ -72,7 +72,7 @@ class Match:
     def interdict(self) -> None:
         """Let the interdictor make his move."""
         if self._spec == "greedy":  # the solver's answer needs no check
-            self._place(self.game.most_vital(self.state.known))
+            self._place(self.game.greedy_block(self.state))
         else:
             assert self._interdictor is not None
             self.block(self._interdictor(self.position()))

@@ -30,27 +30,27 @@ class PlayerModel(OpponentModel):
         self._moves: dict[Hashable, Arcs] = {}
 
     def key(self, state: GameState) -> Hashable:
+        belief = self.game.feedback.key(state)
         if self._merge_key is None:
-            return state.known, state.walks
-        return state.known, self._merge_key(Position(self.game, state, LazyStream(self._seed, _MODEL_STREAM)))
+            return belief, state.walks
+        return belief, self._merge_key(Position(self.game, state, LazyStream(self._seed, _MODEL_STREAM)))
 
     def block(self, state: GameState) -> Arcs:
         key = self.key(state)
         if key in self._moves:
             return self._moves[key]
-        return self.game.remember(self._moves, key, self.ask(state))
+        return self.game.remember(self._moves, key, self.ask(state), len(state.costs))
 
     def ask(self, state: GameState) -> Arcs:
         """Without the cache. An object that may remember earlier rounds is taken through them first."""
-        player, earlier = self._player, self.game.start
+        player = self._player
         draws = LazyStream(
             self._seed, _MODEL_STREAM, zlib.crc32(repr([walk for walk, _ in state.walks]).encode())
         )
         if self._merge_key is None and has_memory(player):
             player = make_interdictor(self._spec)
-            for played, (_, known) in enumerate(state.walks, 1):
-                player(Position(self.game, earlier, draws))
-                earlier = GameState(played, known, state.walks[:played])
+            for played in range(len(state.walks)):
+                player(Position(self.game, self.game.feedback.state_after(state.walks[:played]), draws))
         blocked = legal_block(self.game, state, player(Position(self.game, state, draws)), player)
         self.deterministic &= not draws.used
         return blocked

@@ -44,13 +44,15 @@ class OpponentModel(ABC):
 
 
 class GreedyModel(OpponentModel):
-    """The paper's interdictor, whose move depends on his known arcs alone."""
+    """The paper's interdictor, whose move depends on his belief alone."""
 
     def block(self, state: GameState) -> Arcs:
-        return self.game.most_vital(state.known)
+        return self.game.greedy_block(state)
 
     def respond_to_each(self, states: Sequence[GameState]) -> list[Response]:
+        if any(state.doubted or state.costs for state in states):
+            return super().respond_to_each(states)
         return list(map(self.game.reply, self.game.most_vital_of_each([state.known for state in states])))
 
     def key(self, state: GameState) -> Hashable:
-        return state.known
+        return self.game.feedback.key(state)

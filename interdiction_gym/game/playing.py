@@ -27,21 +27,22 @@ def play(
     interdictor: Spec = "greedy",
     *,
     tie_rule: str = Rules.tie_rule,
+    feedback: Spec | None = None,
     solver: str = SolverOptions.solver,
     time_limit: float | None = SolverOptions.time_limit,
     seed: int = 0,
 ) -> Episode:
     """Play one whole game. ``seed`` fixes the draws of random players and of detection.
 
+    ``feedback`` is a rule of your own for what the interdictor learns: see ``register_feedback``.
     Raises InputError for a bad setting, IllegalMoveError if a player breaks the rules, and
     SolverLimitError if one of the interdictor's solves takes more than ``time_limit`` seconds.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"play needs an Instance, not {instance!r:.60}. Read a file with load_instance.")
     check_integer("seed", seed, 0)
-    return play_game(
-        Game(instance, Rules(tie_rule), SolverOptions(solver, time_limit)), evader, interdictor, seed
-    )
+    game = Game(instance, Rules(tie_rule, feedback), SolverOptions(solver, time_limit))
+    return play_game(game, evader, interdictor, seed)
 
 
 def play_game(game: Game, evader: Spec, interdictor: Spec = "greedy", seed: int = 0) -> Episode:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from interdiction_gym.game.game import Game
-from interdiction_gym.game.state import Arcs, bit_set
+from interdiction_gym.game.state import Arcs, among, bit_set
 
 
 class Sight(NamedTuple):
@@ -36,10 +36,6 @@ def inspected_on(game: Game, walk: Arcs) -> int:
     for node in map(graph.head.item, walk):
         inspected |= 0 if node == graph.target else visible_from(game, node)
     return inspected
-
-
-def among(blocked: Arcs, inspected: int) -> Arcs:
-    return tuple(arc for arc in blocked if inspected >> arc & 1)
 
 
 def first_sight(game: Game, blocked: Arcs) -> Sight:

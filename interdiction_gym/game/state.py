@@ -3,7 +3,12 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 Arcs = tuple[int, ...]
+# For each round, her walk and a bit set. He noticed those arcs of the walk that the set holds.
+Walks = tuple[tuple[Arcs, int], ...]
 
 
 def bit_set(arcs: Iterable[int]) -> int:
@@ -13,9 +18,31 @@ def bit_set(arcs: Iterable[int]) -> int:
     return bits
 
 
+def bit_flags(bits: int, count: int) -> NDArray[np.bool_]:
+    """[count] whether each arc is in this bit set."""
+    packed = np.frombuffer(bits.to_bytes((count + 7) // 8, "little"), np.uint8)
+    return np.unpackbits(packed, count=count, bitorder="little").view(bool)
+
+
+def flags_as_bits(flags: NDArray[np.bool_]) -> int:
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+
+
+def among(arcs: Arcs, bits: int) -> Arcs:
+    """Those of these arcs that the bit set holds."""
+    return tuple(arc for arc in arcs if bits >> arc & 1)
+
+
+def noticed(walks: Walks) -> tuple[Arcs, ...]:
+    """What the interdictor noticed of each walk."""
+    return tuple(among(walk, seen) for walk, seen in walks)
+
+
 class GameState(NamedTuple):
-    """Only ``Game.after`` leads from one state to the next."""
+    """Only the game's ``Feedback`` makes states. The paper's game needs the first three fields alone."""
 
     round: int  # from 0
     known: int  # the bit set of the arcs that he knows
-    walks: tuple[tuple[Arcs, int], ...] = ()  # for each round, her walk and what he knew once it was over
+    walks: Walks = ()  # in the paper's game, each bit set is what he knew once that round was over
+    doubted: int = 0  # the bit set of the arcs that he still takes at their upper costs
+    costs: bytes = b""  # if a user's rule gave them: a float64 for each known arc, by ascending id

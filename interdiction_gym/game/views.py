@@ -19,7 +19,7 @@ from interdiction_gym.game.legality import arc_ids, legal_path
 from interdiction_gym.game.luck import needs_draws
 from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.sight import Sight
-from interdiction_gym.game.state import Arcs, GameState
+from interdiction_gym.game.state import Arcs, GameState, noticed
 from interdiction_gym.game.worlds import World
 from interdiction_gym.limits import MAX_CANDIDATES, MAX_WORLDS
 from interdiction_gym.networks.instance import Instance
@@ -52,6 +52,12 @@ class _View:
         return frozenset(self.game.ids(self.state.known))
 
     @property
+    def believed_costs(self) -> dict[int, float]:
+        """What the interdictor takes each known arc to cost as this round begins."""
+        known = self.game.ids(self.state.known)
+        return dict(zip(known, self.game.feedback.costs(self.state)[list(known)].tolist(), strict=True))
+
+    @property
     def rng(self) -> np.random.Generator:
         """This player's own stream, fixed by the game's seed."""
         return self._random()
@@ -59,12 +65,12 @@ class _View:
 
 @dataclass(slots=True, repr=False, eq=False)
 class Position(_View):
-    """The interdictor's move. A fair one reads only the ``known`` arcs of ``instance``."""
+    """The interdictor's move. A fair one reads only the ``known`` arcs, at their ``believed_costs``."""
 
     @property
     def paths(self) -> tuple[Arcs, ...]:
         """What he saw of each of her walks, in order."""
-        return tuple(tuple(arc for arc in walk if known >> arc & 1) for walk, known in self.state.walks)
+        return noticed(self.state.walks)
 
     @property
     def blockable(self) -> Arcs:
@@ -74,7 +80,7 @@ class Position(_View):
 
     def most_vital(self) -> Arcs:
         """What the greedy interdictor would block."""
-        return self.game.most_vital(self.state.known)
+        return self.game.greedy_block(self.state)
 
 
 @dataclass(slots=True, repr=False, eq=False)

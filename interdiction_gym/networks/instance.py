@@ -31,7 +31,8 @@ class Instance:
 
     Raises InputError unless the target can be reached and, without ``cutoff_cost``, unless no
     arcs that the ``budget`` can remove separate the endpoints (the paper's assumption A2). Arcs that pass
-    through a zone are dropped, and the rest numbered afresh, in ``known`` and ``observed_cost`` too.
+    through a zone are dropped, and the rest numbered afresh, in ``known`` and his costs too.
+    Only the arcs in ``known`` keep an ``upper_cost``.
     """
 
     network: Network
@@ -45,9 +46,11 @@ class Instance:
     name: str = ""
     detection: float = SettingFields.detection  # the chance that he notices an unknown arc of her walk
     evader_sees: str = SettingFields.evader_sees
+    upper_cost: NDArray[np.float64] | None = None  # [m] NaN where there is none; by default the network's
 
     unit: Unit = field(init=False)
     graph: Graph = field(init=False)  # the solvers' form, with true costs in ticks
+    observed_unit: Unit = field(init=False)  # of the interdictor's figures
     observed_ticks: NDArray[np.int64] = field(init=False)  # [m]
     terms: Terms | None = field(init=False, default=None)  # None without delays and blocking costs
 
@@ -56,10 +59,12 @@ class Instance:
         for name in ("budget", "horizon", "cutoff_cost", *VARIANTS):
             check_setting(SettingFields, name, getattr(self, name))
         source, target = find_endpoints(self.network, self.source, self.target)
-        network, known, observed = self.network, self._known_flags(), self._observed()
+        network, known = self.network, self._known_flags()
+        observed, upper = self._by_arc("observed_cost"), self._by_arc("upper_cost")
+        self._check_his_costs(observed, upper)
         if network.zones is not None and not (usable := usable_arcs(network, source, target)).all():
             network, known = network.with_arcs(usable), known[usable]
-            observed = None if observed is None else observed[usable]
+            observed, upper = (None if costs is None else costs[usable] for costs in (observed, upper))
         unit = block_terms.unit_for(network.cost, network.block_delay)
         # Copies, because to numba a read-only array is another type.
         ends, ticks = (network.tail.copy(), network.head.copy()), unit.ticks(network.cost)
@@ -74,41 +79,52 @@ class Instance:
             unit=unit,
             graph=build_graph(len(network.nodes), *ends, ticks, source, target),
         )
-        self._set_his_figures(observed)
+        self._set_his_figures(observed, upper)
         self._check_connected()
         self._freeze()
 
     def with_information(
-        self, known: tuple[int, ...], observed_cost: NDArray[np.float64] | None, name: str
+        self,
+        known: tuple[int, ...],
+        observed_cost: NDArray[np.float64] | None,
+        name: str,
+        upper_cost: NDArray[np.float64] | None = None,
     ) -> Instance:
         """A copy that shares the graph, which is not checked again. ``known`` must be ascending arc ids."""
         other = copy.copy(self)
-        if observed_cost is not None:
-            self.network.check_costs(observed_cost, "observed_cost")
-        other._set_his_figures(observed_cost)
+        self._check_his_costs(observed_cost, upper_cost)
         vars(other).update(known=known, name=name)
+        other._set_his_figures(observed_cost, self.network.upper_cost if upper_cost is None else upper_cost)
         return other
 
     def veiled(self, budget: int = 0) -> Instance:
         """A copy with this budget and nothing of what he knows. It is not checked again."""
         other, network = copy.copy(self), self.network
-        if network.known is not None or network.observed_cost is not None:
-            network = replace(network, known=None, observed_cost=None)
+        if any(his is not None for his in (network.known, network.observed_cost, network.upper_cost)):
+            network = replace(network, known=None, observed_cost=None, upper_cost=None)
         vars(other).update(network=network, budget=budget, known=())
-        other._set_his_figures(None)
+        other._set_his_figures(None, None)
         return other
 
-    def _set_his_figures(self, observed: NDArray[np.float64] | None) -> None:
-        """Observed costs have a unit of their own, in which he counts the delays too."""
+    def _set_his_figures(
+        self, observed: NDArray[np.float64] | None, upper: NDArray[np.float64] | None
+    ) -> None:
+        """Observed and upper costs have a unit of their own, in which he counts the delays too."""
         network, unit, ticks, terms = self.network, self.unit, self.graph.cost, None
-        if observed is not None:
-            unit = block_terms.unit_for(observed, network.block_delay)
-            ticks = unit.ticks(observed)
+        upper = None if upper is None else _for_known_arcs(upper, self.known)
+        if observed is not None or upper is not None:
+            costs = network.cost if observed is None else observed
+            unit = block_terms.unit_for(
+                costs if upper is None else np.fmax(costs, upper), network.block_delay
+            )
+            ticks = unit.ticks(costs)
         if block_terms.has_delays(network) or block_terms.has_block_costs(network):
             delay = [block_terms.delay_ticks(block_terms.delays(network), each) for each in (unit, self.unit)]
             terms = Terms(np.stack(delay), block_terms.block_costs(network), self.budget)
-        freeze_arrays([observed, ticks, *(terms or ())])
-        vars(self).update(observed_cost=observed, observed_ticks=ticks, terms=terms)
+        freeze_arrays([observed, upper, ticks, *(terms or ())])
+        vars(self).update(
+            observed_cost=observed, upper_cost=upper, observed_unit=unit, observed_ticks=ticks, terms=terms
+        )
 
     def _known_flags(self) -> NDArray[np.bool_]:
         if self.known is None and self.network.known is not None:
@@ -119,14 +135,22 @@ class Instance:
             flags[arc] = True
         return flags
 
-    def _observed(self) -> NDArray[np.float64] | None:
-        if self.observed_cost is None:
-            return self.network.observed_cost
-        observed = np.array(self.observed_cost, dtype=np.float64)
-        if observed.shape != self.network.cost.shape:
-            raise InputError(f"observed_cost needs one value for each of the {self.network.arc_count} arcs.")
-        self.network.check_costs(observed, "observed_cost")
-        return observed
+    def _by_arc(self, name: str) -> NDArray[np.float64] | None:
+        """A copy of the field with this name, or else the network's."""
+        if getattr(self, name) is None:
+            return getattr(self.network, name)
+        costs = np.array(getattr(self, name), dtype=np.float64)
+        if costs.shape != self.network.cost.shape:
+            raise InputError(f"{name} needs one value for each of the {self.network.arc_count} arcs.")
+        return costs
+
+    def _check_his_costs(
+        self, observed: NDArray[np.float64] | None, upper: NDArray[np.float64] | None
+    ) -> None:
+        if observed is not None:
+            self.network.check_costs(observed, "observed_cost")
+        if upper is not None:
+            self.network.check_upper_costs(upper)
 
     def _freeze(self) -> None:
         freeze_arrays([*self.graph, *(self.terms or ()), *vars(self).values()])
@@ -160,6 +184,13 @@ class Instance:
                 "endpoints, protect arcs (--protect-ends HOPS), let blocks delay arcs (--delay-factor), "
                 "or price a round without a path (--cutoff-cost, cutoff_cost)."
             )
+
+
+def _for_known_arcs(upper: NDArray[np.float64], known: tuple[int, ...]) -> NDArray[np.float64] | None:
+    """None if no known arc has an upper cost."""
+    kept = np.full(len(upper), np.nan)
+    kept[list(known)] = upper[list(known)]
+    return None if np.isnan(kept).all() else kept
 
 
 def find_endpoints(network: Network, source: Hashable, target: Hashable) -> tuple[int, int]:

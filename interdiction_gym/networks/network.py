@@ -16,14 +16,15 @@ from interdiction_gym.limits import MAX_ARCS, MAX_BLOCK_COST
 BLOCK_COST_RANGE = f"a whole number from 1 to {MAX_BLOCK_COST:,}"
 _ARC_FIELDS = {"tail": np.int64, "head": np.int64, "cost": np.float64, "protected": bool, "known": bool}
 _ARC_FIELDS |= {"block_delay": np.float64, "block_cost": np.int64, "observed_cost": np.float64}
+_ARC_FIELDS |= {"upper_cost": np.float64}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
     """Arcs by id, which is their position in the arrays. An undirected edge is two arcs.
 
-    Raises InputError for a cost that is negative, NaN or infinite, for a delay or a blocking cost out of
-    its range, and for no arcs or too many.
+    Raises InputError for a cost that is negative, NaN or infinite, for a delay, a blocking cost or an
+    upper cost out of its range, and for no arcs or too many.
     """
 
     nodes: Sequence[Hashable]  # [n] names
@@ -40,6 +41,7 @@ class Network:
     block_delay: NDArray[np.float64] | None = None  # [m] added to a blocked arc's cost; NaN if it is removed
     block_cost: NDArray[np.int64] | None = None  # [m] how much of the budget a block takes, from 1
     observed_cost: NDArray[np.float64] | None = None  # [m] what the interdictor takes each cost to be
+    upper_cost: NDArray[np.float64] | None = None  # [m] the same for a known arc until it is walked; or NaN
 
     def __post_init__(self) -> None:
         arcs = len(self.tail)
@@ -63,6 +65,8 @@ class Network:
             self.check_costs(self.observed_cost, "observed_cost")
         if self.block_delay is not None:
             self.check_costs(np.where(np.isnan(self.block_delay), 0, self.block_delay), "block_delay")
+        if self.upper_cost is not None:
+            self.check_upper_costs(self.upper_cost)
         for name in ("zones", "positions"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, np.array(getattr(self, name)))
@@ -86,6 +90,15 @@ class Network:
             if 0 < costs[bad[0]] < np.inf:
                 remedy = "Costs must be below 1e300: use a larger unit, or remove the arc if it is closed."
             raise InputError(f"Arc {self.arc_name(bad[0])} has {what} {costs[bad[0]]}. {remedy}")
+
+    def check_upper_costs(self, upper: NDArray[np.float64]) -> None:
+        """NaN stands for an arc without one."""
+        self.check_costs(np.where(np.isnan(upper), 0, upper), "upper_cost")
+        if len(bad := np.flatnonzero(upper < self.cost)):
+            raise InputError(
+                f"Arc {self.arc_name(bad[0])} has upper_cost {upper[bad[0]]}, below its cost of "
+                f"{self.cost[bad[0]]}. Give at least the cost, or no upper cost."
+            )
 
     def ends(self, arc: int) -> tuple[Hashable, Hashable]:
         """The names of an arc's tail and head."""

@@ -16,6 +16,7 @@ import interdiction_gym as ig
 from interdiction_gym.agents.loading import find_plain_policy
 from interdiction_gym.agents.value.network import INPUTS, MESSAGE, weights_of
 from interdiction_gym.agents.value.outlook import Outlook
+from interdiction_gym.game.feedback import PartialFeedback
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.luck import imagined_luck, real_luck
 from interdiction_gym.game.match import Match
@@ -133,7 +134,8 @@ def test_nothing_hidden_can_be_reached_from_her_turn(evader_sees):
     def evader(turn):
         held = reachable(turn)
         games = [each for each in held if isinstance(each, Game)]
-        assert games and all(game._luck != real_luck(5) for game in games)
+        lucks = [each._luck for each in held if isinstance(each, PartialFeedback)]
+        assert games and lucks and real_luck(5) not in lucks
         assert not any(isinstance(each, Match) for each in held)
         if evader_sees != "all":
             assert not any(isinstance(each, GameState) and each.known for each in held)

@@ -4,7 +4,7 @@ from enumeration import small_games
 from hypothesis import given
 
 import interdiction_gym as ig
-from interdiction_gym.game import game as game_module
+from interdiction_gym.game import path_queries
 from interdiction_gym.game.rules import Rules
 from interdiction_gym.networks.instance_file import instance_from_dict
 
@@ -61,7 +61,7 @@ def test_a_tenth_and_two_tenths_tie_with_three_tenths():
 def test_a_full_cache_is_emptied_and_changes_no_answer(monkeypatch):
     instance = ig.Setting("layered").instance("test", 0, 0)
     expected = ig.play(instance, "rollout").rounds
-    monkeypatch.setattr(game_module, "_CACHE_BYTES", 4000)
+    monkeypatch.setattr(path_queries, "_CACHE_BYTES", 4000)
     episode = ig.play(instance, "rollout")
     assert episode.rounds == expected and len(episode._game._most_vital) <= 10
 
