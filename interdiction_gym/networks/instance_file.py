@@ -17,11 +17,11 @@ from interdiction_gym.networks.fields import VARIANTS, variants_of
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.network import Network
 from interdiction_gym.networks.readers.arcs import build_network
-from interdiction_gym.networks.readers.instance_json import instance_links, observed_costs
-from interdiction_gym.networks.readers.json_text import parse_json
-from interdiction_gym.networks.readers.names import lookalike_notices
+from interdiction_gym.networks.readers.decoding import naming, read_text
+from interdiction_gym.networks.readers.formats.instance_json import instance_links, observed_costs
+from interdiction_gym.networks.readers.formats.json_networks import parse_json
+from interdiction_gym.networks.readers.nodes import lookalike_notices
 from interdiction_gym.networks.readers.options import DEFAULTS
-from interdiction_gym.networks.readers.text import naming, read_text
 
 
 def load_instance(path: StrPath) -> Instance:

@@ -8,7 +8,7 @@ from reader_samples import ARCS, FILES, arcs_of, read, workbook
 
 from interdiction_gym import limits
 from interdiction_gym.errors import InputError
-from interdiction_gym.networks.readers import workbook as workbook_module
+from interdiction_gym.networks.readers.tables import workbook as workbook_module
 
 ROWS = [("From", "To", "Cost"), *ARCS]
 

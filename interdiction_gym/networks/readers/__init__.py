@@ -1,8 +1,12 @@
 """Networks from users' files and from Python objects.
 
-``text`` decodes a file, ``formats`` hands it to a parser, and each parser returns ``links.Links``, as
-``objects`` does for what is already in memory. ``roles`` says what each column means, and
-``arcs.build_network`` applies the rules for costs, flags and direction that all forms share.
+``reading`` takes a file through these steps:
+
+1. ``decoding`` turns it into text, and ``foreign`` refuses by name the formats that are not read.
+2. A parser in ``formats`` or ``tables`` returns ``links.Links``, as ``objects`` does for what is in memory.
+3. ``nodes`` turns the spellings of the links' ends into nodes.
+4. ``arcs`` builds the network, by rules that all forms share: ``columns`` says what each column means,
+   ``values`` reads its cells, and ``directions`` finds which ways each link runs.
 """
 
 from interdiction_gym.networks.readers.options import ReadOptions

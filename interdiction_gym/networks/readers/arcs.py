@@ -9,14 +9,31 @@ from numpy.typing import NDArray
 
 from interdiction_gym.errors import InputError
 from interdiction_gym.networks.network import BLOCK_COST_RANGE, Network, bad_block_costs
-from interdiction_gym.networks.readers import roles
-from interdiction_gym.networks.readers.columns import named
-from interdiction_gym.networks.readers.costs import HOPS, cost_column
+from interdiction_gym.networks.readers.columns import (
+    ATTACKABLE,
+    BLOCK_COST,
+    BLOCK_DELAY,
+    COST,
+    KNOWN,
+    MEASURE,
+    OBSERVED_COST,
+    PROTECTED,
+    Role,
+    chosen_column,
+    listing,
+    named,
+    plain,
+    unused_notices,
+    with_numbers_named,
+)
+from interdiction_gym.networks.readers.decoding import check_arc_count
 from interdiction_gym.networks.readers.directions import Ways, find_ways
 from interdiction_gym.networks.readers.links import Links, Point
 from interdiction_gym.networks.readers.options import ReadOptions, flag_of
-from interdiction_gym.networks.readers.text import check_arc_count
-from interdiction_gym.networks.readers.values import read_flags
+from interdiction_gym.networks.readers.values import is_empty, is_zero, looks_numeric, read_flags
+
+HOPS = "hops"
+_CHOOSE = "Choose a column with --cost NAME, or count arcs with --cost hops."
 
 
 def build_network(links: Links, options: ReadOptions) -> tuple[Network, str]:
@@ -24,7 +41,7 @@ def build_network(links: Links, options: ReadOptions) -> tuple[Network, str]:
     if not links.tails:
         raise InputError("The network has no links. Give one with at least one arc.")
     check_arc_count(max(len(links.tails), len(links.nodes)))
-    options = roles.with_numbers_named(links.columns, options) if links.is_table else options
+    options = with_numbers_named(links.columns, options) if links.is_table else options
     columns = _without_ignored(links.columns, options)
     cost_name = cost_column(links, columns, options)
     cost = np.ones(len(links.tails)) if cost_name is None else links.numbers(cost_name, options, "cost")
@@ -101,9 +118,9 @@ def _flags(
 ) -> dict[str, Any]:
     """Network's yes/no arrays, where a column gives them. ``link`` is each arc's link."""
     arrays = {}
-    for field, role in (("protected", roles.PROTECTED), ("known", roles.KNOWN)):
-        if name := roles.chosen_column(role, columns, options):
-            opposite = roles.ATTACKABLE.fits(name)
+    for field, role in (("protected", PROTECTED), ("known", KNOWN)):
+        if name := chosen_column(role, columns, options):
+            opposite = ATTACKABLE.fits(name)
             arrays[field] = (read_flags(links.cells[name], name, links.place, blank=opposite) ^ opposite)[
                 link
             ]
@@ -122,17 +139,15 @@ def _blocking(
 
     ``others`` are the columns that are neither ends nor costs. Those that might have been meant get a notice.
     """
-    blanks: dict[roles.Role, Any] = {
-        roles.BLOCK_DELAY: np.nan,
-        roles.BLOCK_COST: 1.0,
-        roles.OBSERVED_COST: cost,
+    blanks: dict[Role, Any] = {
+        BLOCK_DELAY: np.nan,
+        BLOCK_COST: 1.0,
+        OBSERVED_COST: cost,
     }
-    chosen = {role: roles.chosen_column(role, columns, options) for role in blanks}
+    chosen = {role: chosen_column(role, columns, options) for role in blanks}
     arrays = {}
     for role, name in chosen.items():
-        links.notices += roles.unused_notices(
-            role, [other for other in others if other not in chosen.values()]
-        )
+        links.notices += unused_notices(role, [other for other in others if other not in chosen.values()])
         if name is not None and role.option is not None:
             if name in links.end_columns:
                 raise InputError(f"{flag_of(role.option)} names {name!r}, a column of nodes. Name another.")
@@ -146,10 +161,10 @@ def _blocking(
     return arrays
 
 
-def _outside_range(role: roles.Role, values: NDArray[np.float64]) -> tuple[NDArray[np.bool_], str]:
-    if role is roles.BLOCK_DELAY:
+def _outside_range(role: Role, values: NDArray[np.float64]) -> tuple[NDArray[np.bool_], str]:
+    if role is BLOCK_DELAY:
         return values < 0, "a delay of at least 0, or nothing for an arc that blocking removes"
-    if role is roles.BLOCK_COST:
+    if role is BLOCK_COST:
         return bad_block_costs(values), f"{BLOCK_COST_RANGE}, and scale the budget to match"
     return (values < 0) | (values == np.inf), "a finite cost of at least 0, or nothing for the true cost"
 
@@ -171,3 +186,65 @@ def _positions(nodes: Sequence[Hashable], points: Mapping[Hashable, Point]) -> N
 
 def _links(count: int) -> str:
     return "1 link" if count == 1 else f"{count:,} links"
+
+
+def cost_column(links: Links, columns: Sequence[str], options: ReadOptions) -> str | None:
+    """One of ``columns``, or None for a cost of 1 on every arc, which must be asked for."""
+    if options.cost is not None:
+        if plain(options.cost) == HOPS and not any(plain(name) == HOPS for name in columns):
+            return None
+        asked = named(columns, options.cost, "--cost")
+        if asked in links.end_columns:
+            raise InputError(f"--cost {options.cost} names a column of nodes. {listing(columns)}")
+        return asked
+    ranks = _candidates(links, [name for name in columns if name not in links.end_columns])
+    if not ranks:
+        raise InputError(f"No column is named like a cost. {_CHOOSE} {listing(columns)}")
+    vacant: list[str] = []
+    for names in ranks:
+        vacant += [name for name in names if _is_vacant(links.cells[name])]
+        # Only the first choice is read whatever it holds, so that its faults are reported.
+        usable = [name for name in names if name not in vacant]
+        usable = [name for name in usable if not vacant or any(map(looks_numeric, links.cells[name]))]
+        passed = (
+            f"The column {vacant[0]!r} is {_content(links.cells[vacant[0]])} on every link" if vacant else ""
+        )
+        if len(usable) > 1:
+            cause = f"{passed}. " * bool(passed) + f"The cost could be {' or '.join(usable[:12])}."
+            raise InputError(f"{cause} {_CHOOSE} {listing(columns)}")
+        if usable:
+            if passed:
+                links.notices.append(
+                    f"{passed}, so the costs are taken from {usable[0]!r}. Choose with --cost."
+                )
+            return usable[0]
+    return _only_vacant(links, vacant, columns)
+
+
+def _candidates(links: Links, columns: Sequence[str]) -> list[list[str]]:
+    """The columns that could be the cost unasked, in groups of equal claim, with the best first."""
+    ranks: list[list[str]] = [
+        [links.usual_cost] if links.usual_cost and links.usual_cost in columns else [],
+        ["cost"] if "cost" in columns and "cost (2)" not in columns else [],
+        list(filter(COST.fits, columns)),
+        list(filter(MEASURE.fits, columns)),
+    ]
+    return [names for names in ranks if names]
+
+
+def _only_vacant(links: Links, vacant: list[str], columns: Sequence[str]) -> str:
+    name = next((name for name in vacant if _content(links.cells[name]) != "empty"), vacant[0])
+    content = _content(links.cells[name])
+    cause = f"The column {name!r} is {content} on every link, and no other is named like a cost."
+    if content == "empty":
+        raise InputError(f"{links.place(0)} has no {name}. {cause} {_CHOOSE} {listing(columns)}")
+    links.notices.append(f"{cause} So every path costs 0. {_CHOOSE}")
+    return name
+
+
+def _is_vacant(values: Sequence[Any]) -> bool:
+    return all(is_zero(value) or is_empty(value) for value in values)
+
+
+def _content(vacant: Sequence[Any]) -> str:
+    return "empty" if all(map(is_empty, vacant)) else "0" if all(map(is_zero, vacant)) else "0 or empty"

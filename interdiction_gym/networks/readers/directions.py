@@ -12,8 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interdiction_gym.errors import InputError
-from interdiction_gym.networks.readers import roles
-from interdiction_gym.networks.readers.columns import named, plain
+from interdiction_gym.networks.readers.columns import (
+    COST,
+    DIRECTION,
+    REVERSE_COST,
+    TWO_WAY,
+    chosen_column,
+    is_reverse_of,
+    named,
+    plain,
+    unused_notices,
+)
 from interdiction_gym.networks.readers.links import Links
 from interdiction_gym.networks.readers.options import ReadOptions
 from interdiction_gym.networks.readers.values import coordinate, flag, is_empty
@@ -56,7 +65,7 @@ def find_ways(
     if reverse:
         ways = _with_reverse_costs(links, ways, *reverse, options, limited=direction is not None)
     else:
-        links.notices += roles.unused_notices(roles.REVERSE_COST, columns)
+        links.notices += unused_notices(REVERSE_COST, columns)
     if reverse and direction and not runs[:, 1].any():
         links.notices.append(
             f"The column {reverse[1]!r} is not used, since {direction!r} says that no link runs from head to "
@@ -70,12 +79,12 @@ def find_ways(
             f"{count:,} links are already listed in both directions, so --undirected gives them "
             "parallel arcs, which take more of the budget to block."
         )
-    unused = [name for name in columns if name != direction and roles.DIRECTION.may_fit(name)]
+    unused = [name for name in columns if name != direction and DIRECTION.may_fit(name)]
     # Beside "directed", GMNS's dir_flag says only which way the geometry was drawn.
     if direction and not all(map(is_empty, links.cells[direction])):
         unused = [name for name in unused if plain(name) != "dirflag"]
     changing = [name for name in unused if _would_change(links, name, ways.runs, ends)]
-    links.notices += roles.unused_notices(roles.DIRECTION, changing)
+    links.notices += unused_notices(DIRECTION, changing)
     return ways
 
 
@@ -96,9 +105,9 @@ def _direction_column(
 ) -> str | None:
     if options.direction:
         return named(columns, options.direction, "--direction")
-    found = list(filter(roles.DIRECTION.fits, columns))
+    found = list(filter(DIRECTION.fits, columns))
     if directed := [name for name in found if plain(name) == "directed"]:
-        return roles.chosen_column(roles.DIRECTION, directed, options)
+        return chosen_column(DIRECTION, directed, options)
     # "direction" may be a compass point, or may tell apart the two rows of a street.
     return next(
         (
@@ -116,8 +125,8 @@ def _reverse_column(columns: Sequence[str], options: ReadOptions, cost_name: str
     """The columns of the costs there and back. The first differs from the cost if that has no such pair."""
     if options.reverse_cost:
         return cost_name, named(columns, options.reverse_cost, "--reverse-cost")
-    for there in (cost_name, *filter(roles.COST.fits, columns)):
-        if back := next((name for name in columns if roles.is_reverse_of(name, there)), None):
+    for there in (cost_name, *filter(COST.fits, columns)):
+        if back := next((name for name in columns if is_reverse_of(name, there)), None):
             return there, back
     return None
 
@@ -179,7 +188,7 @@ def _code(text: str, name: str) -> int | None:
     if plain(name) == "type":
         return _GEPHI.get(text)
     if _is_yes_no(name) and (yes := flag(text)) is not None:
-        return _BOTH if yes == (plain(name) in roles.TWO_WAY) else _FORWARD
+        return _BOTH if yes == (plain(name) in TWO_WAY) else _FORWARD
     if plain(name) == "directed":
         return None  # databases write -1 for true
     number = coordinate(text)
@@ -187,7 +196,7 @@ def _code(text: str, name: str) -> int | None:
 
 
 def _is_yes_no(name: str) -> bool:
-    return plain(name) in ("directed", "oneway", *roles.TWO_WAY)
+    return plain(name) in ("directed", "oneway", *TWO_WAY)
 
 
 def _runs(codes: list[int | None]) -> NDArray[np.bool_]:

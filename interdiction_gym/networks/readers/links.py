@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interdiction_gym.errors import InputError
-from interdiction_gym.networks.readers import roles
-from interdiction_gym.networks.readers.columns import end_columns
+from interdiction_gym.networks.readers.columns import end_columns, kept_positions, with_numbers_named
 from interdiction_gym.networks.readers.options import ReadOptions, flag_of
 from interdiction_gym.networks.readers.values import Place, read_numbers
 
@@ -51,7 +50,7 @@ class Links:
 
     def take_ends(self, options: ReadOptions, usual: Sequence[str] = ()) -> None:
         """Fill in the tails and heads from the cells. ``usual`` is the pair that the format fixes."""
-        options = roles.with_numbers_named(self.columns, options) if self.is_table else options
+        options = with_numbers_named(self.columns, options) if self.is_table else options
         self.end_columns = end_columns(self.columns, options, usual)
         self.tails, self.heads = (self.cells[name] for name in self.end_columns)
 
@@ -73,7 +72,7 @@ def links_from_rows(
 
     ``keep`` gives the positions of columns whose role follows from their place and not their name.
     """
-    kept = sorted({*roles.kept_positions(names, options), *keep})
+    kept = sorted({*kept_positions(names, options), *keep})
     cells: dict[str, list[Any]] = {names[position]: [] for position in kept}
     appends = [(position, cells[names[position]].append) for position in kept]
     numbers = array("q")
@@ -95,7 +94,7 @@ def attribute_cells(
         raise InputError("--tail and --head are for tables. A graph names its own ends, so leave them out.")
     keys = dict.fromkeys(chain.from_iterable(records))
     names = tuple(key for key in keys if isinstance(key, str) and key not in skip)
-    kept = roles.kept_positions(names, options)
+    kept = kept_positions(names, options)
     return names, {names[at]: [record.get(names[at]) for record in records] for at in kept}
 
 

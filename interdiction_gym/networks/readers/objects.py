@@ -12,17 +12,22 @@ from numpy.typing import NDArray
 from interdiction_gym import limits
 from interdiction_gym.errors import InputError
 from interdiction_gym.networks.readers.columns import end_pairs
-from interdiction_gym.networks.readers.header import distinct_names
+from interdiction_gym.networks.readers.decoding import check_arc_count
 from interdiction_gym.networks.readers.links import (
     Links,
     attribute_cells,
     links_from_records,
     links_from_rows,
 )
-from interdiction_gym.networks.readers.matrix import AMBIGUOUS, dense_links, has_empty_diagonal, sparse_links
+from interdiction_gym.networks.readers.nodes import position_of
 from interdiction_gym.networks.readers.options import ReadOptions
-from interdiction_gym.networks.readers.positions import position_of
-from interdiction_gym.networks.readers.text import check_arc_count
+from interdiction_gym.networks.readers.tables.header import distinct_names
+from interdiction_gym.networks.readers.tables.matrix import (
+    AMBIGUOUS,
+    dense_links,
+    has_empty_diagonal,
+    sparse_links,
+)
 
 
 def object_links(source: Any, options: ReadOptions) -> tuple[str, Links]:

@@ -13,13 +13,7 @@ from interdiction_gym.errors import InputError, InputWarning
 from interdiction_gym.networks.network import Network
 from interdiction_gym.networks.readers import formats
 from interdiction_gym.networks.readers.arcs import build_network
-from interdiction_gym.networks.readers.links import Links
-from interdiction_gym.networks.readers.names import lookalike_notices, odd_name_notices
-from interdiction_gym.networks.readers.node_file import add_coordinates
-from interdiction_gym.networks.readers.nodes import check_ascii_names, name_nodes
-from interdiction_gym.networks.readers.objects import is_a, object_links
-from interdiction_gym.networks.readers.options import DEFAULTS, ReadOptions, check_applicable, check_options
-from interdiction_gym.networks.readers.text import (
+from interdiction_gym.networks.readers.decoding import (
     ZIP_MARK,
     Source,
     decode,
@@ -28,7 +22,17 @@ from interdiction_gym.networks.readers.text import (
     naming,
     read_bytes,
 )
-from interdiction_gym.networks.readers.workbook import parse_workbook
+from interdiction_gym.networks.readers.links import Links
+from interdiction_gym.networks.readers.nodes import (
+    check_ascii_names,
+    lookalike_notices,
+    name_nodes,
+    odd_name_notices,
+)
+from interdiction_gym.networks.readers.objects import is_a, object_links
+from interdiction_gym.networks.readers.options import DEFAULTS, ReadOptions, check_applicable, check_options
+from interdiction_gym.networks.readers.tables.node_file import add_coordinates
+from interdiction_gym.networks.readers.tables.workbook import parse_workbook
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -9,16 +9,16 @@ from array import array
 from typing import Any
 
 from interdiction_gym.errors import InputError
+from interdiction_gym.networks.readers.decoding import check_row_count, lines_of
 from interdiction_gym.networks.readers.links import UNSTATED_DIRECTION, Links, attribute_cells
 from interdiction_gym.networks.readers.options import ReadOptions
-from interdiction_gym.networks.readers.text import check_row_count, lines_of
 
 _NODE = r"\([^()]*\)|[^\s,;]+"  # a tuple, as in networkx's grids, or a word
 _ENDS = re.compile(rf"({_NODE})[\s,;]+({_NODE})")
 _LONGEST_DICTIONARY = 2**16  # Python's parser takes hundreds of bytes for each character
 
 
-def parse_edge_list(content: str, options: ReadOptions) -> Links:
+def parse_networkx_edgelist(content: str, options: ReadOptions) -> Links:
     check_row_count(content)
     tails, heads, records = [], [], []
     lines = array("q")

@@ -12,11 +12,11 @@ from defusedxml import DefusedXmlException
 from defusedxml.expatreader import DefusedExpatParser
 
 from interdiction_gym.errors import InputError
-from interdiction_gym.networks.readers import roles
+from interdiction_gym.networks.readers.columns import matters
+from interdiction_gym.networks.readers.decoding import check_arc_count, check_depth
 from interdiction_gym.networks.readers.links import UNSTATED_DIRECTION, Links, attribute_cells
+from interdiction_gym.networks.readers.nodes import label_of, position_of
 from interdiction_gym.networks.readers.options import ReadOptions
-from interdiction_gym.networks.readers.positions import label_of, position_of
-from interdiction_gym.networks.readers.text import check_arc_count, check_depth
 from interdiction_gym.networks.readers.values import flag
 
 _CHILDREN = {
@@ -126,9 +126,9 @@ class _Graph(ContentHandler):
             key = self._required("key")
             owner, _, record = self._open[-2]
             column = self._names.get(key, key)
-            if column in record and roles.matters(column, self.options):
+            if column in record and matters(column, self.options):
                 raise self._error(f"gives {column!r} a second value. Keep one")
-            wanted = owner != "edge" or roles.matters(column, self.options)
+            wanted = owner != "edge" or matters(column, self.options)
             record[column] = "".join(self._text) if wanted else None
         elif tag == "default" and self._open[-2][0] == "key":
             key_attrs = self._open[-2][1]
@@ -145,7 +145,7 @@ class _Graph(ContentHandler):
             self.positions[self.nodes[-1]] = position_of(self._defaults["node"] | data)
         elif tag == "edge":
             for column, default in self._defaults["edge"].items():
-                if roles.matters(column, self.options) or len(self.edges) == 1:
+                if matters(column, self.options) or len(self.edges) == 1:
                     data.setdefault(column, default)
         elif tag == "graph":
             self.attributes = self._defaults["graph"] | data  # the outermost graph closes last

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from interdiction_gym import limits
 from interdiction_gym.errors import InputError
-from interdiction_gym.networks.readers.text import check_row_count, lines_of
+from interdiction_gym.networks.readers.decoding import check_row_count, lines_of
 
 # A comma may also be a decimal mark and a space part of a name, so they win no tie.
 _SEPARATORS = "\t;|, "

@@ -8,11 +8,10 @@ import numpy as np
 
 from interdiction_gym.errors import InputError
 from interdiction_gym.networks.readers.columns import plain
+from interdiction_gym.networks.readers.decoding import check_row_count, read_text
 from interdiction_gym.networks.readers.links import Links, Point
-from interdiction_gym.networks.readers.names import tidy, whole_number
-from interdiction_gym.networks.readers.positions import AXES
-from interdiction_gym.networks.readers.rows import Row, Table, rows_of, text_table
-from interdiction_gym.networks.readers.text import check_row_count, read_text
+from interdiction_gym.networks.readers.nodes import AXES, tidy, whole_number
+from interdiction_gym.networks.readers.tables.rows import Row, Table, rows_of, text_table
 from interdiction_gym.networks.readers.values import coordinate, is_number
 
 NODE_SHEETS = ("node", "nodes")

@@ -7,11 +7,11 @@ from itertools import chain, islice
 
 from interdiction_gym.errors import InputError
 from interdiction_gym.networks.readers import columns
-from interdiction_gym.networks.readers.header import distinct_names
+from interdiction_gym.networks.readers.columns import FREE_FLOW_TIME
+from interdiction_gym.networks.readers.decoding import check_arc_count, check_row_count, lines_of
 from interdiction_gym.networks.readers.links import Links, count_notices, links_from_rows
 from interdiction_gym.networks.readers.options import ReadOptions
-from interdiction_gym.networks.readers.roles import FREE_FLOW_TIME
-from interdiction_gym.networks.readers.text import check_arc_count, check_row_count, lines_of
+from interdiction_gym.networks.readers.tables.header import distinct_names
 from interdiction_gym.networks.readers.values import is_number
 
 _STANDARD = [

@@ -14,12 +14,18 @@ from typing import Any
 from interdiction_gym import limits
 from interdiction_gym.errors import InputError, suggestion
 from interdiction_gym.networks.readers.foreign import refusal
-from interdiction_gym.networks.readers.header import recognised_header
 from interdiction_gym.networks.readers.links import Links
-from interdiction_gym.networks.readers.node_file import NODE_SHEETS, table_points
 from interdiction_gym.networks.readers.options import ReadOptions
-from interdiction_gym.networks.readers.rows import Row, Table, check_column_count, marked_row, stripped_sample
-from interdiction_gym.networks.readers.table import table_links
+from interdiction_gym.networks.readers.tables import table_links
+from interdiction_gym.networks.readers.tables.header import recognised_header
+from interdiction_gym.networks.readers.tables.node_file import NODE_SHEETS, table_points
+from interdiction_gym.networks.readers.tables.rows import (
+    Row,
+    Table,
+    check_column_count,
+    marked_row,
+    stripped_sample,
+)
 from interdiction_gym.networks.readers.values import TypedNumber
 
 _MOST_ROWS = 2**20  # Excel's own limit

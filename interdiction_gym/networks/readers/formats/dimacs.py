@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 
 from interdiction_gym.errors import InputError
+from interdiction_gym.networks.readers.decoding import check_arc_count, check_line_count, lines_of
 from interdiction_gym.networks.readers.links import Links, count_notices, links_from_rows
 from interdiction_gym.networks.readers.options import ReadOptions
-from interdiction_gym.networks.readers.text import check_arc_count, check_line_count, lines_of
 
 _COLUMNS = ("tail", "head", "cost", "delay")
 

@@ -9,11 +9,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from interdiction_gym.errors import InputError
+from interdiction_gym.networks.readers.decoding import check_arc_count, check_depth
 from interdiction_gym.networks.readers.links import Links, attribute_cells
-from interdiction_gym.networks.readers.names import tidy, whole_number
+from interdiction_gym.networks.readers.nodes import position_of, tidy, whole_number
 from interdiction_gym.networks.readers.options import ReadOptions
-from interdiction_gym.networks.readers.positions import position_of
-from interdiction_gym.networks.readers.text import check_arc_count, check_depth
 from interdiction_gym.networks.readers.values import flag
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[][]|[^\s"\][]+|"')

@@ -1,17 +1,20 @@
-"""Edge lists and GMNS link tables, as delimited text or in a sheet."""
+"""Tables, as delimited text or in a sheet. Edge lists and GMNS are read here, and matrices in ``matrix``."""
 
 import re
 from collections.abc import Iterator, Sequence
 
 from interdiction_gym.errors import InputError
-from interdiction_gym.networks.readers import roles
-from interdiction_gym.networks.readers.columns import plain
-from interdiction_gym.networks.readers.count_lines import skip_count_lines
-from interdiction_gym.networks.readers.header import Header, find_header, recognised_header
+from interdiction_gym.networks.readers.columns import kept_positions, plain
 from interdiction_gym.networks.readers.links import Links, links_from_rows
-from interdiction_gym.networks.readers.matrix_table import matrix_links
 from interdiction_gym.networks.readers.options import ReadOptions
-from interdiction_gym.networks.readers.rows import Row, Table, text_table, usual_width
+from interdiction_gym.networks.readers.tables.header import (
+    Header,
+    find_header,
+    recognised_header,
+    skip_count_lines,
+)
+from interdiction_gym.networks.readers.tables.matrix import matrix_links
+from interdiction_gym.networks.readers.tables.rows import Row, Table, text_table, usual_width
 from interdiction_gym.networks.readers.values import is_number
 
 _TOTALS = frozenset({"total", "totals", "grandtotal", "sum", "summe", "gesamt"})
@@ -77,7 +80,7 @@ def _full_rows(
 ) -> Iterator[tuple[int, list[str]]]:
     """The rows of links, with short ones filled up. Adds to ``notices`` at the end."""
     width, padded_width = len(header.names), usual_width(table.sample)
-    last_is_read = width - 1 in roles.kept_positions(header.names, options) or (not header.row and width <= 3)
+    last_is_read = width - 1 in kept_positions(header.names, options) or (not header.row and width <= 3)
     short_lines = []
     last = None
     for row in table.rows():

@@ -1,22 +1,20 @@
-"""Which format a text is in. Its content decides, since files are often saved as .txt or misnamed."""
+"""Which format a text is in, and so which parser reads it. The content decides, as names often mislead."""
 
 import re
 from pathlib import Path
 
 from interdiction_gym.errors import InputError
-from interdiction_gym.networks.readers.dimacs import parse_dimacs
-from interdiction_gym.networks.readers.edge_list import parse_edge_list
+from interdiction_gym.networks.readers.decoding import JSON_START, XML_START
 from interdiction_gym.networks.readers.foreign import refusal, refuse_foreign_text
-from interdiction_gym.networks.readers.geojson import parse_geojson
-from interdiction_gym.networks.readers.gml import parse_gml
-from interdiction_gym.networks.readers.instance_json import instance_links
-from interdiction_gym.networks.readers.json_text import parse_json
+from interdiction_gym.networks.readers.formats.dimacs import parse_dimacs
+from interdiction_gym.networks.readers.formats.gml import parse_gml
+from interdiction_gym.networks.readers.formats.instance_json import instance_links
+from interdiction_gym.networks.readers.formats.json_networks import parse_geojson, parse_json, parse_node_link
+from interdiction_gym.networks.readers.formats.networkx_edgelist import parse_networkx_edgelist
+from interdiction_gym.networks.readers.formats.tntp import parse_tntp
 from interdiction_gym.networks.readers.links import Links
-from interdiction_gym.networks.readers.node_link import parse_node_link
 from interdiction_gym.networks.readers.options import ReadOptions
-from interdiction_gym.networks.readers.table import parse_table
-from interdiction_gym.networks.readers.text import JSON_START, XML_START
-from interdiction_gym.networks.readers.tntp import parse_tntp
+from interdiction_gym.networks.readers.tables import parse_table
 
 _SIGNS = {
     "json": JSON_START,
@@ -30,7 +28,12 @@ _SIGNS = {
 }
 _SUFFIXES = {".json": "json", ".geojson": "json", ".graphml": "graphml", ".xml": "graphml"}
 _SUFFIXES |= {".tntp": "tntp", ".gml": "gml", ".sif": "sif"}
-_PARSERS = {"tntp": parse_tntp, "gml": parse_gml, "dimacs": parse_dimacs, "edge list": parse_edge_list}
+_PARSERS = {
+    "tntp": parse_tntp,
+    "gml": parse_gml,
+    "dimacs": parse_dimacs,
+    "edge list": parse_networkx_edgelist,
+}
 
 
 def parse(content: str, file_name: str, options: ReadOptions) -> tuple[str, Links]:
@@ -40,7 +43,7 @@ def parse(content: str, file_name: str, options: ReadOptions) -> tuple[str, Link
         return _parse_json(content, options)
     if name == "graphml":
         # The XML parser brings in urllib and ssl, which other formats should not wait for.
-        from interdiction_gym.networks.readers.graphml import parse_graphml
+        from interdiction_gym.networks.readers.formats.graphml import parse_graphml
 
         return name, parse_graphml(content, options)
     if name == "xml":
