@@ -1,5 +1,6 @@
 import gzip
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from interdiction_gym.networks.instance_file import (
 )
 from interdiction_gym.networks.network import Network
 from interdiction_gym.networks.readers import read_network
+from interdiction_gym.networks.readers.formats import instance_json
 
 # Users keep files like this one, so it never changes. A new format gets a sample of its own.
 SAMPLE = Path(__file__).parents[1] / "samples" / "instance-format-1.json"
@@ -125,3 +127,11 @@ def test_encodings(tmp_path):
     path.write_bytes(text.encode("cp1252"))
     with pytest.raises(InputError, match=r"Line 11.*UTF-8"):
         load_instance(path)
+
+
+def test_the_manual_has_a_valid_example_and_every_key():
+    page = (Path(__file__).parents[2] / "docs" / "network-files.md").read_text()
+    section = page.partition("## Instance files")[2]
+    assert instance_from_dict(json.loads(re.search("```json(.*?)```", section, re.DOTALL)[1])).horizon == 3
+    declared = {key for name, keys in vars(instance_json).items() if name.endswith("_KEYS") for key in keys}
+    assert "detection" in declared and declared <= set(re.findall(r'[`".](\w+)(?=[`"])', section))
