@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 from interdiction_gym import inheritance
 from interdiction_gym.errors import InputError, suggestion
 from interdiction_gym.fingerprints import fingerprint
-from interdiction_gym.specs import check_parameters, import_file, parse_value, split_spec  # noqa: F401
+from interdiction_gym.specs import check_parameters, import_file, parse_value, split_spec, with_switches  # noqa: F401
 
 Registered = TypeVar("Registered")
 
@@ -98,16 +98,20 @@ class Registry:
     def find(self, spec: str) -> tuple[Any, dict[str, Any]]:
         """What a name, ``module:attribute`` or ``file.py:attribute`` stands for, and its ``:key=value``s."""
         name, params = split_spec(spec)
+        found = self._named(name)
+        return found, with_switches(found, params)
+
+    def _named(self, name: str) -> Any:
         _inherit()
         if name in self._built_in:
-            return self.plain_built_in(name), params
+            return self.plain_built_in(name)
         if name in self._entries:
-            return self._unpack(name), params
+            return self._unpack(name)
         place, _, attribute = name.rpartition(":")
         if place:
-            return self._load(place, attribute), params
+            return self._load(place, attribute)
         if point := self._entry_points().get(name):
-            return self._load(point.module, point.attr or ""), params
+            return self._load(point.module, point.attr or "")
         if name.endswith(".py"):
             raise InputError(f"Say which {self.kind} in {name} to use, as in {name}:mine.")
         raise InputError(f"Unknown {self.kind} {name!r}. {suggestion(name, self.names())}")

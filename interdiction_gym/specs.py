@@ -4,14 +4,17 @@ import hashlib
 import inspect
 import re
 import sys
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from interdiction_gym.errors import InputError, suggestion
+from interdiction_gym.errors import InputError, InputWarning, suggestion
 
 _WORDS = {"true": True, "false": False, "none": None}
+_SWITCH_WORDS = {"yes": True, "on": True, "no": False, "off": False}
+_SWITCH_LETTERS = {"y": True, "t": True, "n": False, "f": False}
 
 
 def split_spec(spec: str) -> tuple[str, dict[str, Any]]:
@@ -36,6 +39,35 @@ def parse_value(text: str) -> Any:
         except ValueError:
             continue
     return _WORDS.get(text.lower(), text)
+
+
+def with_switches(function: Any, params: Mapping[str, Any]) -> dict[str, Any]:
+    """Yes, no, on and off as booleans, except for a parameter whose default or annotation asks for text.
+
+    Other text for a parameter that is annotated ``bool`` raises InputError, and warns if only its default is.
+    """
+    read = dict(params)
+    texts = {key: value for key, value in params.items() if isinstance(value, str)}
+    try:
+        parameters = inspect.signature(function).parameters if texts else {}
+    except (TypeError, ValueError):  # ``check_parameters`` deals with these
+        parameters = {}
+    for key, text in texts.items():
+        default = getattr(parameters.get(key), "default", None)
+        annotation = getattr(parameters.get(key), "annotation", "")
+        annotation = annotation.__name__ if annotation in (bool, str) else str(annotation)
+        if isinstance(default, str) or re.search(r"\b(str|Literal)\b", annotation):
+            continue
+        is_switch = isinstance(default, bool) or bool(re.search(r"\bbool\b", annotation))
+        read[key] = (_SWITCH_WORDS | _SWITCH_LETTERS if is_switch else _SWITCH_WORDS).get(text.lower(), text)
+        if is_switch and isinstance(read[key], str):
+            problem = (
+                f"{key} is a switch, and {text!r} is neither yes nor no. Write {key}=true or {key}=false."
+            )
+            if annotation == "bool":
+                raise InputError(problem)
+            warnings.warn(f"{problem} It is passed on as text.", InputWarning, stacklevel=2)
+    return read
 
 
 def check_parameters(what: str, function: Any, params: Mapping[str, Any], skip: int = 0) -> None:

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 from interdiction_gym import registry
-from interdiction_gym.errors import InputError
+from interdiction_gym.errors import InputError, InputWarning
 from interdiction_gym.registry import Registry, check_parameters, split_spec
 
 
@@ -249,3 +249,28 @@ def test_an_edited_cell_replaces_only_what_a_cell_registered(things, monkeypatch
     shell = None  # a script that merely imports IPython
     with pytest.raises(InputError, match="replace=True"):
         exec(source("ring", 3), cell)
+
+
+def switched(
+    rng, flag=True, untyped=None, mode="fast", named: str | None = None, strict: bool = False, **rest
+):
+    """Only its signature matters."""
+
+
+@pytest.mark.parametrize(
+    ("written", "read"),
+    [
+        ("flag=no", False), ("flag=OFF", False), ("flag=n", False), ("flag=yes", True), ("strict=on", True),
+        ("untyped=off", False), ("other=no", False), ("untyped=n", "n"), ("mode=off", "off"),
+        ("named=no", "no"),
+    ],
+)  # fmt: skip
+def test_no_and_off_are_false_unless_the_parameter_is_text(written, read):
+    assert list(Registry("generator").find(f"{__name__}:switched:{written}")[1].values()) == [read]
+
+
+def test_other_text_for_a_switch_does_not_pass_silently_as_true():
+    with pytest.raises(InputError, match="neither yes nor no"):
+        Registry("evader").find(f"{__name__}:switched:strict=flase")
+    with pytest.warns(InputWarning, match="neither yes nor no"):
+        Registry("evader").find(f"{__name__}:switched:flag=flase")
