@@ -30,11 +30,14 @@ def generate(
     files = [out / f"{stem}-{index:0{digits}d}.json" for index in range(count)]
     for file in files:
         check_writable(file, overwrite)
+    tally = setting._new_tally()
     with progress_bar("Instances") as progress:
         for index, file in enumerate(files):
-            save_instance(setting.instance("test", seed, index), file, overwrite=overwrite)
+            instance, draw = setting._indexed("test", seed, index)
+            tally.add(draw)
+            save_instance(instance, file, overwrite=overwrite)
             progress(index + 1, count)
     if json:
-        print_json({"out": str(out), "files": [file.name for file in files]})
+        print_json({"out": str(out), "files": [file.name for file in files], "drawn": tally.drawn})
     else:
-        say(f"Wrote {count} instances to {out}.")
+        say(f"Wrote {count} instances to {out}. {tally.note}".rstrip())

@@ -2,24 +2,24 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from interdiction_gym.cli import vital_output
-from interdiction_gym.cli.groups import INSTANCES, INTERDICTOR, Flags, Given, Reading
+from interdiction_gym.cli.groups import INSTANCES, INTERDICTOR, Flags, Given, Reading, refuse, setting_of
 from interdiction_gym.cli.options import Json, Overwrite
 from interdiction_gym.cli.output import notify, print_json, say
-from interdiction_gym.errors import InputError, plain_interrupts
+from interdiction_gym.errors import InputError, check_integer, plain_interrupts
 from interdiction_gym.game.rules import SolverOptions
 from interdiction_gym.networks.fields import SettingFields
 from interdiction_gym.networks.readers import ReadOptions
 
-NetworkFile = Annotated[Path, Argument(help="TNTP, CSV, GMNS, GraphML, GML, node-link JSON or DIMACS.")]
+_FORMATS = "TNTP, CSV, GMNS, GraphML, GML, node-link JSON or DIMACS."
 
 
 def vital(
-    network: NetworkFile,
+    network: Annotated[Path, Argument(help=_FORMATS)],
     reading: Reading,
     budget: Annotated[
         str, Option(metavar="K", help="How many arcs to block, or several budgets such as 3,5,10 or 0-10.")
@@ -71,17 +71,31 @@ def vital(
 
 
 def inspect(
-    network: NetworkFile,
     reading: Reading,
     ends: Annotated[Given, Flags(INSTANCES, [SettingFields], only=["source", "target", "protect_ends"])],
+    drawing: Annotated[
+        Given, Flags(INSTANCES, [SettingFields], only=["generator", "budget", "cutoff_cost", "delay_factor"])
+    ],
+    network: Annotated[Path | None, Argument(help=_FORMATS)] = None,
+    count: Annotated[int | None, Option(help="Instances to draw from a generator. By default 30.")] = None,
     json: Json = False,
 ) -> None:
-    """Describe a network file. With two endpoints, give the largest budget that it allows."""
-    from interdiction_gym.networks.inspection import inspect_file
+    """Describe a network file, or check a generator. With two endpoints, give a file's largest budget."""
+    from interdiction_gym.networks.inspection import inspect_file, inspect_generator
 
-    facts = inspect_file(
-        network, ReadOptions(**reading), ends.get("source"), ends.get("target"), ends.get("protect_ends", 0)
-    )
+    if (network is None) != ("generator" in drawing):
+        raise InputError("Give exactly one of a network file and --generator NAME.")
+    if network is None:
+        check_integer("count", count := 30 if count is None else count, 1, 10**6)
+        facts = inspect_generator(setting_of(drawing | ends, reading), count)
+    else:
+        refuse(drawing | ({} if count is None else {"count": count}), "to a network file. Leave it out")
+        options, hops = ReadOptions(**reading), ends.get("protect_ends", 0)
+        facts = inspect_file(network, options, ends.get("source"), ends.get("target"), hops)
+    _show(facts, json)
+
+
+def _show(facts: dict[str, Any], json: bool) -> None:
     for notice in facts["notices"]:
         notify(f"Notice: {notice}")
     if json:
@@ -90,6 +104,8 @@ def inspect(
     for name, value in facts.items():
         if name == "cut":
             value = [f"{tail} -> {head}" for tail, head in value]
+        if name == "share_kept":
+            value = f"{value:.1%}"
         if name != "notices" and value != []:
             text = ", ".join(value) if isinstance(value, list) else "no limit" if value is None else value
             say(f"{name.replace('_', ' ').capitalize():<16}{text}")

@@ -1,11 +1,12 @@
-"""What a user wants to know of a network file before playing on it."""
+"""What a user wants to know of a network file or a generator before playing on it."""
 
+import warnings
 from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
-from interdiction_gym.errors import InputError
+from interdiction_gym.errors import InputError, InputWarning
 from interdiction_gym.files import StrPath
 from interdiction_gym.limits import MAX_BUDGET
 from interdiction_gym.networks.block_terms import cut_prices, delays, has_block_costs, has_delays
@@ -13,6 +14,8 @@ from interdiction_gym.networks.ends import prepare
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.network import Network
 from interdiction_gym.networks.readers import ReadOptions, read_network
+from interdiction_gym.networks.sampling import Tally
+from interdiction_gym.networks.setting import Setting
 from interdiction_gym.solvers.cuts import cheapest_cut
 from interdiction_gym.solvers.graph import writable
 from interdiction_gym.solvers.paths import shortest_path
@@ -51,6 +54,35 @@ def inspect_file(
             return facts
         raise InputError("The minimum cut needs both endpoints. Give --source and --target.")
     return facts | _between(prepare(network, source, target, protect_ends))
+
+
+def inspect_generator(setting: Setting, count: int) -> dict[str, Any]:
+    """Ready for JSON: the checks that every use makes, on the instances that ``evaluate`` would draw."""
+    sizes = []
+    with warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", category=InputWarning, module=Tally.__module__
+        )  # they are notices here
+        tally = setting._new_tally()
+        for index in range(count):
+            instance, draw = setting._indexed("test", 0, index)
+            tally.add(draw)
+            sizes.append((len(instance.network.nodes), instance.network.arc_count))
+    nodes, arcs = zip(*sizes, strict=True)
+    return {
+        "setting": setting.label,
+        "repeatable": tally.repeatable is not False,
+        "drawn": tally.drawn,
+        "kept": tally.kept,
+        "share_kept": tally.kept / tally.drawn,
+        "fewest_nodes": min(nodes),
+        "most_nodes": max(nodes),
+        "fewest_arcs": min(arcs),
+        "most_arcs": max(arcs),
+        "with_known": tally.marked,
+        "with_terms": tally.with_terms,
+        "notices": list(tally.faults.values()),
+    }
 
 
 def _between(network: Network) -> dict[str, Any]:

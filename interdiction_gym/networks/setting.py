@@ -7,7 +7,7 @@ import json
 import os
 import pickle
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ import numpy as np
 from interdiction_gym import seeds
 from interdiction_gym.errors import InputError, plain_interrupts
 from interdiction_gym.fingerprints import code_digest
-from interdiction_gym.networks.block_terms import with_delay_factor
+from interdiction_gym.networks.block_terms import cut_prices, with_delay_factor
 from interdiction_gym.networks.endpoints import EndpointPool, draw_endpoints
 from interdiction_gym.networks.ends import prepare
 from interdiction_gym.networks.fields import SettingFields, variant_labels, variants_of
@@ -24,8 +24,9 @@ from interdiction_gym.networks.information import draw_known, draw_observed
 from interdiction_gym.networks.instance import Instance, SeparableError
 from interdiction_gym.networks.network import Network
 from interdiction_gym.networks.readers import ReadOptions, from_networkx, load_network
+from interdiction_gym.networks.sampling import Draw, Tally
 from interdiction_gym.registry import GENERATORS, check_parameters, split_spec
-from interdiction_gym.settings import stored_form
+from interdiction_gym.settings import declarations, stored_form
 from interdiction_gym.solvers.graph import writable
 
 # The paper's families at budget 10 meet A2 only once in tens of draws. Large networks get fewer tries,
@@ -45,6 +46,9 @@ class Setting(SettingFields):
 
     Endpoints are those given here, else those that the graph names, else drawn as in the paper. Initial
     information is the graph's own, else drawn as in the paper.
+
+    A user's generator is tried out at the first draw. An InputWarning says if it ignores its seed, marks
+    known arcs in only some graphs, or loses most of its graphs to the budget.
     """
 
     fixed_network: Network | None = field(init=False, repr=False, default=None)  # ``network``, loaded
@@ -52,6 +56,7 @@ class Setting(SettingFields):
     _arguments: dict[str, Any] = field(init=False, repr=False, default_factory=dict)
     _digest: str = field(init=False, repr=False, default="")
     _ends: Instance | EndpointPool | None = field(init=False, repr=False, default=None)
+    _tally: Tally = field(init=False, repr=False)  # of the draws in this process
 
     @plain_interrupts()
     def __post_init__(self) -> None:
@@ -64,6 +69,8 @@ class Setting(SettingFields):
             raise InputError(f"params must be a dict of the generator's parameters, not {self.params!r}.")
         settled = self._find_generator() if self.network is None else self._load_network()
         vars(self).update(settled, params=dict(self.params or {}))
+        ours = str(getattr(self._function, "__module__", "")).startswith(f"{__package__}.generators.")
+        vars(self)["_tally"] = Tally(self._origin, self.budget, users=self.network is None and not ours)
 
     def _find_generator(self) -> dict[str, Any]:
         spec = self.generator
@@ -86,14 +93,47 @@ class Setting(SettingFields):
             ends = EndpointPool(network, source, target, self.budget + 1 if exposed else 1)
         return {"fixed_network": network, "_ends": ends, "_digest": _digest(self._file, network)}
 
-    @plain_interrupts()
     def draw(self, rng: np.random.Generator, name: str = "") -> Instance:
         """One instance. Neither noise nor horizon changes its graph, endpoints or known arcs."""
-        bare = self._generate(rng) if self.fixed_network is None else self._place(self.fixed_network, rng)
+        self._try_generator()
+        instance, draw = self._draw(rng, name)
+        self._tally.add(draw)
+        return instance
+
+    @plain_interrupts()
+    def _draw(self, rng: np.random.Generator, name: str) -> tuple[Instance, Draw]:
+        bare, tries = (
+            self._generate(rng) if self.fixed_network is None else (self._place(self.fixed_network, rng), 1)
+        )
         network = bare.network
         known = draw_known(writable(bare.graph), rng) if network.known is None else bare.known
         observed = draw_observed(network.cost, known, self.noise, rng)
-        return bare.with_information(known, network.observed_cost if observed is None else observed, name)
+        instance = bare.with_information(known, network.observed_cost if observed is None else observed, name)
+        return instance, Draw(tries, network.known is not None, instance.terms is not None)
+
+    def _try_generator(self) -> None:
+        if self._tally.users and self._tally.repeatable is None:
+            self._tally.look_at(self._network_from)
+
+    def _new_tally(self) -> Tally:
+        """For a caller who counts draws of her own, which may be made in other processes."""
+        self._try_generator()
+        return replace(self._tally, kept=0, drawn=0, marked=0, with_terms=0)
+
+    def _survey(self, count: int = 20) -> Tally:
+        """Of the first training instances, and so the same in every process."""
+        tally = self._new_tally()
+        for index in range(count):
+            tally.add(self._indexed("train", 0, index)[1])
+        self._tally.warned = tally.warned
+        return tally
+
+    def _indexed(self, purpose: str, seed: int, index: int) -> tuple[Instance, Draw]:
+        """As ``instance``, for the caller's own tally."""
+        return self._draw(seeds.stream(purpose, seed, index), self._name(purpose, seed, index))
+
+    def _name(self, purpose: str, seed: int, index: int) -> str:
+        return f"{self.stream_name(purpose, seed)}-{index:04d}"
 
     def instance(self, purpose: str, seed: int, index: int) -> Instance:
         """The instance at this index of a random stream. The same arguments always give the same one.
@@ -101,32 +141,44 @@ class Setting(SettingFields):
         ``purpose`` is "train", "validation" or "test", whose streams are separate. ``evaluate`` draws the
         indices 0, 1, ... of "test".
         """
-        return self.draw(seeds.stream(purpose, seed, index), f"{self.stream_name(purpose, seed)}-{index:04d}")
+        return self.draw(seeds.stream(purpose, seed, index), self._name(purpose, seed, index))
 
     def stream_name(self, purpose: str, seed: int) -> str:
         stem = "".join(c if c.isalnum() else "_" for c in self._origin.rpartition(":")[2].partition(".")[0])
         return f"{stem}-{purpose}-{seed}"
 
-    def _generate(self, rng: np.random.Generator) -> Instance:
+    def _generate(self, rng: np.random.Generator) -> tuple[Instance, int]:
+        """With the number of networks that it took."""
         tries = arcs = 0
         while True:
+            tries += 1
             try:
-                network = self._as_network(self._function(rng, **self._arguments))
-                network = with_delay_factor(network, self.delay_factor)
+                network = with_delay_factor(self._network_from(rng), self.delay_factor)
                 arcs += network.arc_count
                 source, target = self._given_endpoints(network)
                 if source is None or target is None:
                     source, target = draw_endpoints(network, source, target, rng)
-                return self._between(network, source, target)
+                # The last try is made in full, for its error.
+                if _is_last(tries, arcs) or not self._cut_at_an_end(network, source, target):
+                    return self._between(network, source, target), tries
             except SeparableError as error:
-                tries += 1
-                if tries >= _MOST_TRIES or (tries >= _FEWEST_TRIES and arcs >= _ARCS_TRIED):
+                if _is_last(tries, arcs):
                     raise SeparableError(
                         f"None of {tries:,} networks from the generator {self._origin} stays connected "
                         f"under a budget of {self.budget}. In the last one: {error}"
                     ) from None
 
-    def _as_network(self, graph: Any) -> Network:
+    def _cut_at_an_end(self, network: Network, source: int, target: int) -> bool:
+        """Most networks that fail do so here, which is seen without building an instance."""
+        if self.cutoff_cost is not None or self.protect_ends or source == target:
+            return False
+        return any(
+            np.count_nonzero(arcs) <= self.budget and cut_prices(network)[arcs].sum() <= self.budget
+            for arcs in (network.tail == source, network.head == target)
+        )
+
+    def _network_from(self, rng: np.random.Generator) -> Network:
+        graph = self._function(rng, **self._arguments)
         if isinstance(graph, Network):
             return graph
         import networkx
@@ -185,9 +237,14 @@ class Setting(SettingFields):
     def label(self) -> str:
         """Such as ``uniform:nodes=30, budget 5, horizon 10, noise 0.2``."""
         origin = self._origin + "".join(f":{key}={value}" for key, value in self._arguments.items())
+        if self.network is not None and self._file is None:
+            origin += f" {self._digest[:8]}"  # a graph has no name to tell it from another
         shown = {"source": self.source, "target": self.target, "budget": self.budget, "horizon": self.horizon}
         shown |= {"noise": self.noise or None, "cutoff cost": self.cutoff_cost}
         shown |= {"protected hops": self.protect_ends or None, "delay factor": self.delay_factor}
+        for name, declared in declarations(ReadOptions).items() if self.read_options else ():
+            if (value := getattr(self.read_options, name)) != declared.default:
+                shown[name.replace("_", " ")] = value
         parts = [f"{name} {value}" for name, value in shown.items() if value is not None]
         return ", ".join([origin, *parts, *variant_labels(self)])
 
@@ -220,6 +277,10 @@ class Setting(SettingFields):
 
     def __setstate__(self, state: bytes) -> None:
         vars(self).update(pickle.loads(state))
+
+
+def _is_last(tries: int, arcs: int) -> bool:
+    return tries >= _MOST_TRIES or (tries >= _FEWEST_TRIES and arcs >= _ARCS_TRIED)
 
 
 def _plain(value: Any) -> Any:

@@ -10,4 +10,6 @@ def both_ways(
     """The tails and heads of one arc each way between the linked nodes, sorted by tail and then head."""
     base = max(one.max(), other.max()) + 1
     arcs = np.sort(np.concatenate([one * base + other, other * base + one]))
-    return np.divmod(arcs[np.diff(arcs, prepend=-1) > 0], base)
+    is_new = np.ones(len(arcs), bool)
+    is_new[1:] = arcs[1:] != arcs[:-1]
+    return np.divmod(arcs[is_new], base)
