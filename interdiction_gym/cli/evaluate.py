@@ -17,7 +17,7 @@ from interdiction_gym.cli.groups import (
     setting_of,
 )
 from interdiction_gym.cli.options import Json, Overwrite, Report, Seed
-from interdiction_gym.cli.output import notify, print_json, print_table, progress_bar
+from interdiction_gym.cli.output import notify, print_json, print_table, progress_bar, say
 from interdiction_gym.errors import IllegalMoveError, InputError, check_choice
 
 if TYPE_CHECKING:
@@ -39,8 +39,13 @@ def evaluate(
     suite: Annotated[str | None, _source("A frozen suite, such as standard-v1.", "NAME")] = None,
     count: Annotated[int | None, _source("How many to draw. By default 100.")] = None,
     evaders: Annotated[
-        str, Option(metavar="A,B", help="Names or runs' folders. 'runs/seed-*' is one row.")
-    ] = "greedy,algorithm1",
+        str | None,
+        Option(
+            metavar="A,B",
+            help="Names or runs' folders. 'runs/seed-*' is one row. By default greedy and "
+            "algorithm1, or sampled if she sees less.",
+        ),
+    ] = None,
     interdictors: Annotated[str, Option(metavar="A,B", help="Several give a cross table.")] = "greedy",
     seed: Seed = 0,
     draws: Annotated[
@@ -56,9 +61,10 @@ def evaluate(
     from interdiction_gym.evaluation import running
 
     chosen = _chosen_instances(drawing, reading, instances, suite)
+    walkers = None if evaders is None else comma_separated(evaders)
     with progress_bar("Instances") as progress:
         evaluation = running.evaluate(
-            chosen, comma_separated(evaders), comma_separated(interdictors), count=count, seed=seed,
+            chosen, walkers, comma_separated(interdictors), count=count, seed=seed,
             draws=draws, out=out, report=report, resume=resume, overwrite=overwrite, progress=progress,
             **playing, **working,
         )  # fmt: skip
@@ -67,6 +73,8 @@ def evaluate(
     else:
         for table in evaluation.tables():
             print_table(*table)
+        for note in evaluation.notes:
+            say(note)
     for written in filter(None, (out, report)):
         notify(f"Wrote {written}.")
     _exit_if_failed(evaluation)

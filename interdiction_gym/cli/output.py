@@ -6,13 +6,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from interdiction_gym.evaluation import text as plain
+
 
 def printable(value: object) -> str:
     """A name from a user's file cannot send control sequences to the terminal.
 
     A letter that the output's encoding lacks is escaped here too, so that a table allows for its width.
     """
-    text = "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(value))
+    text = "\n".join(map(plain.printable, str(value).split("\n")))
     encoding = sys.stdout.encoding or "utf-8"
     return text.encode(encoding, "backslashreplace").decode(encoding)
 

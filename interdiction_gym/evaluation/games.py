@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import Any
 
 from interdiction_gym.errors import plain_interrupts
-from interdiction_gym.evaluation.workloads import Workload
+from interdiction_gym.evaluation.workloads import Origin, Workload, stream_index
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.luck import real_luck
 from interdiction_gym.game.players import Spec, make_evader, make_interdictor, run_folder
@@ -95,11 +95,12 @@ class Referee:
                 play_game(Game(example("example1"), solving=SolverOptions(self.solving.solver)), evader)
         self._warm = True
 
-    def __call__(self, index: int) -> list[Result]:
+    def __call__(self, index: int) -> tuple[list[Result], Origin]:
         with plain_interrupts():
             if not self._warm:
                 self._warm_up()
-            measuring = Game(self.workload.instance(index), self.rules, self.solving)
+            instance, origin = self.workload.with_origin(index)
+            measuring = Game(instance, self.rules, self.solving)
             measuring.oracle_is_quick()  # once, for all of the games
             draws = range(self.draws or (CHANCE_DRAWS if measuring.by_chance else 1))
             played = [
@@ -107,10 +108,13 @@ class Referee:
                 for interdictor in self.interdictors
                 for evader in self.evaders
             ]
-            return [games[0] if len(games) == 1 else _merged(games) for games in played]
+            return [games[0] if len(games) == 1 else _merged(games) for games in played], origin
 
     def _play(self, index: int, draw: int, measuring: Game, evader: str, interdictor: str) -> Result:
-        seed, began = game_seed(self.seed, index, draw), time.perf_counter()
+        seed, began = (
+            game_seed(self.seed, stream_index(self.workload.description, index), draw),
+            time.perf_counter(),
+        )
         game = Game(measuring.instance, self.rules, self.solving)
         try:
             episode = play_game(game, self.evaders[evader], self.interdictors[interdictor], seed)

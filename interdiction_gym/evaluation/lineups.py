@@ -11,6 +11,7 @@ from interdiction_gym.catalogue import CURRENT_VERSIONS
 from interdiction_gym.envs.policy_players import PolicyPlayer
 from interdiction_gym.errors import InputError
 from interdiction_gym.evaluation.journal import VIEW_OF
+from interdiction_gym.evaluation.run_file import RUN, read_run
 from interdiction_gym.game.players import Clairvoyant, Spec, player_digest, run_folder, spec_name
 from interdiction_gym.registry import Registry, split_spec
 
@@ -101,4 +102,36 @@ def _matching_folders(spec: Any) -> list[str] | None:
     text = os.fspath(spec) if isinstance(spec, str | os.PathLike) else ""
     if "*" not in os.path.splitdrive(text)[1].partition(":")[0] or os.path.isdir(text):
         return None
-    return sorted(filter(os.path.isdir, glob.glob(text)))
+    folders = sorted(filter(os.path.isdir, glob.glob(text)))
+    _check_one_method(text, folders)
+    return folders
+
+
+def _check_one_method(pattern: str, folders: list[str]) -> None:
+    """Raises InputError unless these runs were trained alike but for their seeds."""
+    runs = [(folder, _training_of(Path(folder))) for folder in folders if (Path(folder) / RUN).is_file()]
+    for folder, training in runs[1:]:
+        first, usual = runs[0]
+        for name in usual:  # a run of an earlier version lacks the later settings
+            if training.get(name, usual[name]) != usual[name]:
+                raise InputError(
+                    f"{pattern} is not one method: {name} is {usual[name]} in {first}, and "
+                    f"{training[name]} in {folder}. Use a pattern whose runs differ only in their seed, or "
+                    "name each folder."
+                )
+
+
+def _training_of(folder: Path) -> dict[str, Any]:
+    run = read_run(folder)
+    # A preset is spelled out in the other settings, and a network is known by its content, not its path.
+    training = {
+        name: value for name, value in run["recipe"].items() if name not in ("seed", "preset", "network")
+    }
+    if (
+        isinstance(start := training.get("init"), str)
+        and (Path(start) / RUN).is_file()
+        and not folder.samefile(start)
+    ):
+        earlier = read_run(Path(start))["recipe"]  # each seed may go on from a first stage of its own
+        training["init"] = {name: value for name, value in earlier.items() if name not in ("seed", "init")}
+    return training | {"the network's SHA-256": [each.get("sha256") for each in run["settings"]]}

@@ -12,7 +12,7 @@ from interdiction_gym.evaluation.lineups import Lineup
 from interdiction_gym.evaluation.provenance import versions
 from interdiction_gym.evaluation.report import check_report_path, write_report
 from interdiction_gym.evaluation.results import Evaluation, check_results_path
-from interdiction_gym.evaluation.workloads import workload_of
+from interdiction_gym.evaluation.workloads import Origin, Workload, workload_of
 from interdiction_gym.files import StrPath
 from interdiction_gym.game.rules import Rules, SolverOptions
 from interdiction_gym.parallel.workers import Workers
@@ -22,7 +22,7 @@ from interdiction_gym.registry import EVADERS, INTERDICTORS
 
 def evaluate(
     instances: Any,
-    evaders: Any = ("greedy", "algorithm1"),
+    evaders: Any = None,
     interdictors: Any = "greedy",
     *,
     count: int | None = None,
@@ -41,9 +41,11 @@ def evaluate(
 ) -> Evaluation:
     """Play every evader against every interdictor on every instance.
 
-    ``instances`` is a Setting (from which ``count`` are drawn, by default 100), a suite's name, a folder or
-    a list of instances. Players are one spec, a list, or a dict by the names to report. A list in that
-    dict, or a pattern of folders such as ``runs/seed-*``, is the runs of one method, reported as one row.
+    ``instances`` is a Setting or a list of them (from each of which ``count`` are drawn, by default 100), a
+    suite's name, a folder or a list of instances. Players are one spec, a list, or a dict by the names to
+    report. A list in that dict, or a pattern of folders such as ``runs/seed-*``, is the runs of one method,
+    reported as one row. The evaders are by default ``greedy`` and ``algorithm1``, or where ``evader_sees``
+    hides something ``greedy`` and ``sampled``.
     A game in which a player raises is recorded in ``failures``.
 
     Each game is repeated over ``draws`` seeds, and its loss is their mean. By default there are 4 under
@@ -58,9 +60,13 @@ def evaluate(
     rules, solving, workers = Rules(tie_rule), SolverOptions(solver, time_limit), Workers(jobs, scheduler)
     _check_files(out, report, resume, overwrite)
     begun = begun_with(Path(out)) if out is not None and resume else {}
+    workload = workload_of(instances, count, seed)
+    if report is not None:
+        _check_replayable(workload)
+    if evaders is None:
+        evaders = "greedy", "sampled" if workload.hides else "algorithm1"
     walkers = Lineup(EVADERS, evaders, begun.get("evaders", {}))
     blockers = Lineup(INTERDICTORS, interdictors, begun.get("interdictors", {}))
-    workload = workload_of(instances, count, seed)
     referee = Referee(
         workload, {"greedy": "greedy"} | walkers.specs, blockers.specs, rules, solving, seed, draws
     )
@@ -74,13 +80,14 @@ def evaluate(
     if out is not None:
         digests = workload.digests() | walkers.digests() | blockers.digests()
         journal = Journal(Path(out), settings, digests, resume=resume, overwrite=overwrite)
-    games = _play_all(referee, workers, journal, progress or default_progress("Instances"))
+    games, origins = _play_all(referee, workers, journal, progress or default_progress("Instances"))
     best = (
         [entry.loss for entry in workload.entries if entry.loss is not None] if tie_rule == "cheapest" else []
     )
     evaluation = Evaluation(
         workload.names, list(walkers.specs), list(blockers.specs), games, workload.groups, best or None,
         settings | {"solver": solver, "time_limit": time_limit}, versions("torch"),
+        workload.sampling(origins),
     )  # fmt: skip
     if out is not None and journal is not None:
         evaluation.save(out, overwrite=overwrite)
@@ -99,15 +106,33 @@ def _check_files(out: StrPath | None, report: StrPath | None, resume: bool, over
         check_report_path(report, overwrite)
 
 
+def _check_replayable(workload: Workload) -> None:
+    for tally in workload.tallies.values():
+        if tally.repeatable is False:
+            raise InputError(f"A report draws some games again to replay them. {tally.faults['seed']}")
+
+
 def _play_all(
     referee: Referee, workers: Workers, journal: Journal | None, progress: Callable[[int, int], None]
-) -> list[Result]:
-    finished, total = dict(journal.finished) if journal else {}, len(referee.workload.names)
-    remaining = [index for index in range(total) if index not in finished]
+) -> tuple[list[Result], list[Origin]]:
+    workload, origins = referee.workload, dict[int, Origin]()
+    finished, total = dict(journal.finished) if journal else {}, len(workload.names)
+    resumed, remaining = list(finished), [index for index in range(total) if index not in finished]
+
+    def record(index: int, origin: Origin) -> None:
+        origins[index] = origin
+        if origin.draw is not None and (tally := workload.tallies.get(workload.groups[index])):
+            tally.add(origin.draw)
+
     with workers.start() as pool:
-        for position, games in pool.map(referee, remaining):
+        for position, origin in pool.map(workload.origin, resumed) if resumed else ():
+            record(resumed[position], origin)
+        for position, (games, origin) in pool.map(referee, remaining):
             finished[remaining[position]] = games
             if journal:
                 journal.add(games)
+            record(remaining[position], origin)
             progress(len(finished), total)
-    return [game for index in range(total) for game in finished[index]]
+    return [game for index in range(total) for game in finished[index]], [
+        origins[index] for index in range(total)
+    ]

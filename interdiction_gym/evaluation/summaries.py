@@ -39,15 +39,16 @@ class Summary:
 def paired_saving(losses: np.ndarray, greedy: np.ndarray) -> tuple[float | None, float | None, float | None]:
     """The saving and its 95% interval, by the delta method for a ratio of means and Student's t.
 
-    The last axis is the instances, and any before it are training seeds. Each axis adds the variance of
-    its own means, with Welch's degrees of freedom. That counts their interaction twice, and so errs wide.
+    The last axis is the instances, and any before it are training seeds. Each axis adds the square of its
+    own margin, which is Banerjee's interval. Welch's pooled degrees of freedom cover too little with two or
+    three seeds. There is no interval if every game had the same two losses, as when one game is repeated.
     """
     greedy = np.broadcast_to(greedy, losses.shape)
     if not greedy.sum():
         return None, None, None
     ratio = float(losses.sum() / greedy.sum())
     saving = 100 * (1 - ratio)
-    if losses.shape[-1] < 2:
+    if losses.shape[-1] < 2 or not (np.ptp(losses) or np.ptp(greedy)):
         return saving, None, None
     residuals = (losses - ratio * greedy) / greedy.mean()
     means = [
@@ -55,11 +56,8 @@ def paired_saving(losses: np.ndarray, greedy: np.ndarray) -> tuple[float | None,
         for axis, size in enumerate(losses.shape)
         if size > 1
     ]
-    variances = np.array([each.var(ddof=1) / len(each) for each in means])
-    if not variances.sum():
-        return saving, saving, saving
-    freedom = 1 / ((variances / variances.sum()) ** 2 / [len(each) - 1 for each in means]).sum()
-    margin = float(100 * stdtrit(freedom, 0.975) * math.sqrt(variances.sum()))
+    margins = [stdtrit(len(each) - 1, 0.975) * each.std(ddof=1) / math.sqrt(len(each)) for each in means]
+    margin = 100 * math.hypot(*margins)
     return saving, saving - margin, saving + margin
 
 
@@ -72,12 +70,21 @@ def _losses(games: Games) -> np.ndarray:
     return np.array([game.loss for game in games.flat], float).reshape(games.shape)
 
 
+def _summed_by(seeds: np.ndarray, losses: np.ndarray) -> np.ndarray:
+    distinct, place = np.unique(seeds, return_inverse=True)
+    sums = np.zeros((*losses.shape[:-1], len(distinct)))
+    np.add.at(sums.T, place, losses.T)
+    return sums
+
+
 def summarise(
-    names: tuple[str, str, str], own: Games, greedy: Games, best: Sequence[float] | None
+    names: tuple[str, str, str], own: Games, greedy: Games, best: Sequence[float] | None, seeds: np.ndarray
 ) -> Summary:
     """``names`` are the setting, evader and interdictor. ``best`` is by instance position.
 
     An instance counts only if all of its games finished, so that every run is judged on the same ones.
+    ``seeds`` name the instances' random streams. Those that share one may share their graph, and so count
+    as one observation in the interval.
     """
     finished = ~np.isnan(_losses(own) + _losses(greedy)).any(axis=(0, 1))
     head = *names, int(finished.sum()), int((~finished).sum())
@@ -89,7 +96,7 @@ def summarise(
     return Summary(
         *head,
         float(losses.mean()),
-        *paired_saving(losses, reference),
+        *paired_saving(*(_summed_by(seeds[finished], each) for each in (losses, reference))),
         share_of_best=float(100 * (reference - losses).sum() / attainable) if attainable > 0 else None,
         better=float(100 * np.mean(losses < reference)),
         equal=float(100 * np.mean(losses == reference)),

@@ -1,9 +1,9 @@
 """An evaluation as tables of text, for the terminal and for pages."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 from interdiction_gym.evaluation.summaries import ALL, Summary
-from interdiction_gym.evaluation.text import TextTable
+from interdiction_gym.evaluation.text import TextTable, printable
 
 
 def number(value: float | None, style: str = ".1f") -> str:
@@ -36,8 +36,8 @@ _COLUMNS: tuple[tuple[str, str, Callable[[Summary], str]], ...] = (
         "evader",
         lambda s: "/".join(number(v, ".0f") for v in (s.better, s.equal, s.worse)),
     ),
-    ("Regret", "regret", lambda s: amount(s.regret)),
-    ("Stability", "time_stability", lambda s: number(s.time_stability)),
+    ("His regret", "regret", lambda s: amount(s.regret)),
+    ("His stability", "time_stability", lambda s: number(s.time_stability)),
     (
         "Proved optimal",
         "proved",
@@ -60,8 +60,13 @@ def _comparison(title: str, summaries: list[Summary]) -> TextTable:
     )
 
 
-def text_tables(summaries: Sequence[Summary], groups: Sequence[str], rule: str) -> Iterator[TextTable]:
-    """A comparison for each setting and interdictor, and with several interdictors the cross table."""
+def text_tables(
+    summaries: Sequence[Summary], groups: Sequence[str], rule: str, one_game: Collection[str]
+) -> Iterator[TextTable]:
+    """A comparison for each setting and interdictor, and with several interdictors the cross table.
+
+    The settings in ``one_game`` drew the same instance every time.
+    """
     blocks: dict[tuple[str, str], list[Summary]] = {}
     for summary in summaries:
         blocks.setdefault((summary.setting, summary.interdictor), []).append(summary)
@@ -69,7 +74,10 @@ def text_tables(summaries: Sequence[Summary], groups: Sequence[str], rule: str) 
         if setting == ALL:
             setting = "All settings" if len(set(groups)) > 1 else groups[0]
         count = block[0].games + block[0].failed
-        yield _comparison(f"{setting}: {count} games, interdictor {interdictor}, tie rule {rule}", block)
+        games = (
+            f"one game, played {count} times" if setting in one_game else f"{count} game{'s' * (count != 1)}"
+        )
+        yield _comparison(f"{setting}: {games}, interdictor {interdictor}, tie rule {rule}", block)
     columns = {interdictor: block for (setting, interdictor), block in blocks.items() if setting == ALL}
     if len(columns) > 1:
         rows = [
@@ -79,12 +87,13 @@ def text_tables(summaries: Sequence[Summary], groups: Sequence[str], rule: str) 
         yield TextTable("Mean loss against each interdictor", ["Evader", *columns], rows)
 
 
-def as_text(tables: Iterable[TextTable]) -> str:
+def as_text(tables: Iterable[TextTable], notes: Iterable[str] = ()) -> str:
     lines = []
     for title, header, rows in tables:
-        widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-        lines.append(title)
-        for first, *rest in (header, *rows):
+        cells = [list(map(printable, row)) for row in (header, *rows)]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        lines.append(printable(title))
+        for first, *rest in cells:
             lines.append("  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]))
         lines.append("")
-    return "\n".join(lines).rstrip()
+    return "\n".join([*lines, *map(printable, notes)]).rstrip()

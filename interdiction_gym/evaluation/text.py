@@ -1,4 +1,4 @@
-"""Values as CSV, HTML and LaTeX, written so that a user's text is shown and never run."""
+"""Values as plain text, CSV, HTML and LaTeX, written so that a user's text is shown and never run."""
 
 import csv
 import io
@@ -8,7 +8,11 @@ from html import escape
 from numbers import Number
 from typing import NamedTuple
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
+# Where a spreadsheet may find a formula: at a cell's start, and inside it if lines are split at semicolons or
+# tabs, since a quote then protects nothing. Apostrophes already there get one more, so that it can be undone.
+_BREAK, _FORMULA = r"(?:^|(?<=[;\t\r\n]))", r"""(?=[\s"']*[=+\-@]|^'*[\t\r])"""
+_UNGUARDED = re.compile(_BREAK + _FORMULA)
+_GUARD = re.compile(_BREAK + r"""(?:'(?=[\s"']*[=+\-@])|^'(?='*[\t\r]))""")
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {
@@ -42,7 +46,7 @@ def html_table(table: TextTable) -> str:
 def csv_text(header: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
     """Lines end in a newline, and None is an empty cell.
 
-    Text that a spreadsheet would take for a formula gets a leading apostrophe. Pass numbers as numbers,
+    Text that a spreadsheet would take for a formula gets an apostrophe before it. Pass numbers as numbers,
     since the text "-1" gets one too.
     """
     return "".join(map(_csv_line, [header, *rows]))
@@ -58,9 +62,17 @@ def _csv_line(row: Iterable[object]) -> str:
 def _csv_cell(value: object) -> object:
     if value is None or isinstance(value, Number):
         return value
-    text = str(value)
-    is_formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(_FORMULA_STARTS)
-    return "'" + text if is_formula else text
+    return _UNGUARDED.sub("'", str(value))
+
+
+def csv_value(cell: str) -> str:
+    """The text from which ``csv_text`` made this cell."""
+    return _GUARD.sub("", cell)
+
+
+def printable(value: object) -> str:
+    """On one line, with control characters spelled out, since a terminal would obey them."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
 
 
 def latex_text(value: object) -> str:

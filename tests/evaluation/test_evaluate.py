@@ -1,16 +1,21 @@
 import csv
+import io
 import json
 import os
 import signal
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from dask_cluster import dask_cluster  # noqa: F401
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import stats
 
 import interdiction_gym as ig
 from interdiction_gym.evaluation.summaries import paired_saving
+from interdiction_gym.evaluation.text import csv_text, csv_value
 
 SETTING = ig.Setting("layered", budget=3, horizon=4)
 EVADERS = ["algorithm1", "random", "rollout:candidates=4"]
@@ -67,6 +72,8 @@ def test_an_evader_that_raises_fails_that_instance_and_no_other():
     assert evaluation.losses["fragile"] == [greedy[0], None, greedy[2]]
     assert [game.error for game in evaluation.failures] == ["ZeroDivisionError: on this instance only"]
     assert "FAILED" in repr(evaluation) and "1 of 3" in repr(evaluation)
+    for shown in (repr(evaluation), evaluation._repr_html_()):
+        assert "first failed on layered-test-0-0001: ZeroDivisionError: on this instance only" in shown
 
 
 def test_an_unproved_result_is_not_shown_as_optimal(counting_clock):
@@ -171,3 +178,57 @@ def test_other_files_are_not_taken_for_results(tmp_path, content):
     (tmp_path / "other.json").write_text(content)
     with pytest.raises(ig.InputError, match=r"other\.json"):
         ig.Evaluation.load(tmp_path / "other.json")
+
+
+def test_regret_and_stability_are_shown_as_the_interdictors(evaluation, interdict):
+    for shown in (repr(evaluation), interdict("evaluate --generator layered --count 2").out):
+        assert "His regret" in shown and "His stability" in shown and "measure the interdictor" in shown
+    assert {"regret", "time_stability"} <= evaluation.as_dict()["summaries"][0].keys()
+
+
+@pytest.mark.parametrize("sight", ["blocks", "adjacent"])
+def test_the_default_evaders_can_play_where_she_sees_less(sight, interdict):
+    done = interdict(
+        f"evaluate --generator layered:layers=5 --budget 2 --horizon 2 --count 1 --evader-sees {sight} --json"
+    )
+    assert done.status == 0 and list(done.json["losses"]) == ["greedy", "sampled"]
+
+
+def test_a_name_is_no_formula_where_lines_are_split_at_semicolons_and_sends_no_escape(tmp_path):
+    evaluation = ig.evaluate(
+        SETTING, {"x;=2+2;": "greedy", "\x1b[2J": "greedy"}, count=1, out=tmp_path / "a.csv"
+    )
+    lines = (tmp_path / "a.csv").read_text().splitlines()
+    assert not any(cell.startswith("=") for row in csv.reader(lines, delimiter=";") for cell in row)
+    assert "\x1b" not in repr(evaluation) and r"\x1b[2J" in repr(evaluation)
+
+
+@given(st.text("=+-@;,'\" \t\r\nx", max_size=8))
+@settings(max_examples=500)
+def test_no_text_becomes_a_formula_and_any_can_be_read_back(text):
+    written = csv_text(["a", text], [])
+    for delimiter in ",;\t":
+        rows = csv.reader(io.StringIO(written, newline=""), delimiter=delimiter)
+        assert not any(cell.lstrip().startswith(tuple("=+-@")) for row in rows for cell in row)
+    assert csv_value(next(csv.reader(io.StringIO(written, newline="")))[1]) == text
+
+
+@pytest.mark.parametrize(
+    ("instances", "count"), [(SETTING, 3), ([SETTING, ig.Setting("ba", horizon=2)], 2), ("smoke-v1", None)]
+)
+def test_our_csv_loads_with_all_but_the_rounds(instances, count, tmp_path):
+    evaders = {"=x;-1": ["algorithm1", "random"], "fragile": fragile}
+    saved = ig.evaluate(instances, evaders, ["greedy", "gate"], count=count, out=tmp_path / "a.csv")
+    loaded = ig.Evaluation.load(tmp_path / "a.csv")
+    assert loaded == replace(saved, games=[replace(game, rounds=[]) for game in saved.games])
+    assert repr(loaded) == repr(saved)
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda rows: rows[:-2], lambda rows: rows[:1] + rows[:0:-1], lambda _: ["a,b", "1,2"]]
+)
+def test_a_shortened_sorted_or_foreign_csv_is_refused(damage, tmp_path):
+    ig.evaluate(SETTING, count=2, out=(path := tmp_path / "a.csv"))
+    path.write_text("\n".join(damage(path.read_text().splitlines())))
+    with pytest.raises(ig.InputError, match="damaged or holds no results"):
+        ig.Evaluation.load(path)

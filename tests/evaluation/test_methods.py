@@ -1,5 +1,6 @@
 """Several training seeds of a method as one row, and results in pandas and in notebooks."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -46,15 +47,18 @@ def test_on_equal_instances_the_interval_is_students_over_the_seeds():
     )
 
 
-@pytest.mark.parametrize(("by_seed", "by_instance"), [(3, 1), (1, 6), (0, 6)])
-def test_the_interval_covers_the_true_saving(by_seed, by_instance):
-    rng, covered = np.random.default_rng(0), 0
-    for _ in range(600):
+@pytest.mark.parametrize("runs", [2, 3, 5])
+@pytest.mark.parametrize(("by_seed", "by_instance"), [(3, 1), (3, 6), (1, 6), (0, 6)])
+def test_the_interval_covers_the_true_saving(runs, by_seed, by_instance):
+    rng, covered, trials = np.random.default_rng(0), 0, 2_500
+    for _ in range(trials):
         greedy = rng.uniform(80, 120, 40)
-        noise = rng.normal(0, by_seed, (5, 1)) + rng.normal(0, by_instance, 40) + rng.normal(0, 2, (5, 40))
+        noise = (
+            rng.normal(0, by_seed, (runs, 1)) + rng.normal(0, by_instance, 40) + rng.normal(0, 2, (runs, 40))
+        )
         _, low, high = paired_saving(0.95 * greedy + noise, greedy)
         covered += low <= 5 <= high
-    assert 0.92 <= covered / 600 <= 0.985
+    assert 0.94 <= covered / trials < 1
 
 
 def test_an_instance_that_one_run_fails_counts_for_none():
@@ -87,6 +91,22 @@ def test_a_pattern_of_folders_is_a_method(interdict):
     assert [(s["evader"], s["runs"]) for s in done.json["summaries"]] == [("runs/seed-*", 2)]
     assert len(done.json["losses"]["runs/seed-*"]) == 2
     assert "has no runs" in interdict("evaluate --generator layered --evaders runs/other-*").err
+
+
+@pytest.mark.parametrize("change", [{}, {"steps": 7}, {"budget": [8]}])
+def test_runs_that_differ_in_more_than_their_seed_are_no_method(change, tmp_path):
+    for seed in (1, 2):
+        folder = shutil.copytree(
+            Path(__file__).parents[1] / "samples/release-0.2/value", tmp_path / f"run-{seed}"
+        )
+        run = json.loads((folder / "run.json").read_text())
+        run["recipe"] |= {"seed": seed} | (change if seed == 2 else {})
+        (folder / "run.json").write_text(json.dumps(run))
+    if change:
+        with pytest.raises(ig.InputError, match=f"not one method: {next(iter(change))} is"):
+            ig.evaluate(SETTING, tmp_path / "run-*", count=1)
+    else:
+        assert ig.evaluate(SETTING, tmp_path / "run-*", count=1).summaries[0].runs == 2
 
 
 @pytest.mark.parametrize(

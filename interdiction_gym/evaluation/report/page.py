@@ -41,7 +41,9 @@ def write_report(path: StrPath, evaluation: Evaluation, workload: Workload, *, o
         for game in evaluation.failures[:20]
     )
     page = Template((_HERE / "page.html").read_text(encoding="utf-8")).substitute(
-        tables="".join(map(_table, tables[len(by_setting) :])) + (details if by_setting else ""),
+        tables="".join(map(_table, tables[len(by_setting) :]))
+        + (details if by_setting else "")
+        + "".join(f"<p>{escape(note)}</p>" for note in evaluation.sampling_notes),
         failures=f'<ul class="failures">{failures}</ul>' if failures else "",
         charts="".join(_charts(evaluation)),
         opponent=escape(evaluation.interdictors[0]),

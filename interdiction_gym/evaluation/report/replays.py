@@ -4,7 +4,7 @@ from typing import Any
 
 from interdiction_gym.evaluation.games import Result, game_seed
 from interdiction_gym.evaluation.results import Evaluation
-from interdiction_gym.evaluation.workloads import Workload
+from interdiction_gym.evaluation.workloads import Workload, stream_index
 from interdiction_gym.game.episode import Episode, Round
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.luck import real_luck
@@ -35,12 +35,14 @@ def replays(evaluation: Evaluation, workload: Workload) -> list[dict[str, Any]]:
     shown = []
     for index, word in chosen.items():
         game = Game(workload.instance(index)).with_luck(
-            real_luck(game_seed(evaluation.settings["seed"], index))
+            real_luck(game_seed(evaluation.settings["seed"], stream_index(workload.description, index)))
         )
+        name = evaluation.instances[index]
+        name += f" of {evaluation.groups[index]}" if evaluation.instances.count(name) > 1 else ""
         results = [games[index] for games in by_evader if games[index].error is None]
         shown.append(
             replay_data([_episode(game, result) for result in results])
-            | {"label": f"{evaluation.instances[index]} ({word} saving of {leader[0].evader})"}
+            | {"label": f"{name} ({word} saving of {leader[0].evader})"}
             | {"evaders": [result.evader for result in results], "leader": leader[0].evader}
         )
     return shown
