@@ -10,9 +10,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from interdiction_gym.solvers.ceilings import first_ceiling
-from interdiction_gym.solvers.dual_model import dual_model
 from interdiction_gym.solvers.graph import INFINITE
-from interdiction_gym.solvers.highs import Proposal
 from interdiction_gym.solvers.interrupting import run_until
 from interdiction_gym.solvers.neighbourhoods import Neighbourhoods
 from interdiction_gym.solvers.outcome import Outcome, linear_search, outcome_of, rows_for
@@ -30,11 +28,8 @@ _GLANCE = 40  # a first round with this much less effort gives even a short solv
 _GAPS = (3, 10, 30, 100, 300)
 _IDLE_EXCHANGES, _MOST_EXCHANGES = 20, 200
 
-# ``auto`` gives each other solver a turn after the rounds whose effort is at least this.
-HIGHS_EFFORT, CPSAT_EFFORT = FIRST_EFFORT, _GROWTH * FIRST_EFFORT
-_GUEST_SHARE = 4  # the search has so many times the effort of another solver
-_HIGHS_GAP = 10  # its model has room for a set that is better by one part in so many
-_MOST_HIGHS_ARCS, _HIGHS_NODE_EFFORT = 20_000, 10**4  # for each arc; beyond this size its root is too slow
+CPSAT_EFFORT = _GROWTH * FIRST_EFFORT  # ``auto`` gives CP-SAT a turn after each round of at least this effort
+_CPSAT_SHARE = 4  # the search has so many times its effort
 
 
 class LongSolve:
@@ -64,10 +59,8 @@ class LongSolve:
         self.close_the_gap(rows, effort // _GLANCE)
         while not self.over:
             self.close_the_gap(rows, effort)
-            if solver == "auto" and effort >= HIGHS_EFFORT and self.value_is_open:
-                self.by_highs(effort // _GUEST_SHARE)
             if solver == "auto" and effort >= CPSAT_EFFORT and not self.over:
-                self.by_cpsat(self.best.blocked, effort // _GUEST_SHARE)
+                self.by_cpsat(self.best.blocked, effort // _CPSAT_SHARE)
             effort *= _GROWTH
         return self.best
 
@@ -138,15 +131,6 @@ class LongSolve:
         finally:  # after Ctrl-C too, so that the watcher has the best set
             for report in reports:
                 self.note(outcome_of(report))
-
-    def by_highs(self, effort: int) -> None:
-        floor = 1 + min(self.best.ceiling, self.best.value + self.best.value // _HIGHS_GAP)
-        ranks, model = dual_model(self.problem, self.terms, floor)
-        if len(ranks) <= _MOST_HIGHS_ARCS:
-            proposal = Proposal(model, max(1, effort // (len(ranks) * _HIGHS_NODE_EFFORT)))
-            arcs = self.problem.arcs[ranks[run_until(self.deadline, proposal.run, proposal.stop)]]
-            if self.terms.price[arcs].sum() <= self.terms.budget:
-                self.offer(arcs.tolist())
 
     def by_cpsat(self, blocked: tuple[int, ...], effort: int | None) -> None:
         from interdiction_gym.solvers import cpsat

@@ -1,7 +1,6 @@
 """Long solves, forced on small problems by taking the brief search's effort away."""
 
 import math
-import time
 
 import numpy as np
 import pytest
@@ -13,13 +12,9 @@ from interdiction_gym.game.game import Game
 from interdiction_gym.game.rules import TIE_RULES, Rules
 from interdiction_gym.networks.instance_file import instance_from_dict
 from interdiction_gym.solvers import long_solve, vital
-from interdiction_gym.solvers.dual_model import dual_model
 from interdiction_gym.solvers.graph import INFINITE
-from interdiction_gym.solvers.highs import Proposal, best_arcs
-from interdiction_gym.solvers.interrupting import run_until
 from interdiction_gym.solvers.long_solve import LongSolve
 from interdiction_gym.solvers.outcome import outcome_of, packing_search
-from interdiction_gym.solvers.problem import build_problem
 from interdiction_gym.solvers.terms import plain_terms
 
 
@@ -50,33 +45,3 @@ def test_both_searches_agree_on_grids_too_large_to_enumerate(index):
     assert (
         solve.run("search", packed._replace(finished=False, blocked=(), value=0, ceiling=INFINITE)) == packed
     )
-
-
-@settings(max_examples=25)
-@given(data=delay_games())
-def test_the_dual_model_has_the_optimum_below_its_floor(data):
-    brute, game = BruteForce(data), Game(instance_from_dict(data))
-    terms, known = (
-        game.terms or plain_terms(len(data["arcs"]), data["budget"]),
-        game.bit_string(game.start.known),
-    )
-    best, problem = (
-        vital.brief_search(game.solver_input, known, terms),
-        build_problem(game.solver_input, known),
-    )
-    if best.value < INFINITE:
-        ranks, model = dual_model(problem, terms, best.value + 10**11)
-        proposed = problem.arcs[ranks[best_arcs(model, 1000)]].tolist()
-        assert brute.value(brute.start, proposed) == brute.value(brute.start, best.blocked)
-
-
-def test_highs_proposes_an_optimal_set_from_its_own_process_and_can_be_stopped():
-    game = Game(ig.Setting("israeli-wood:side=5", budget=3).instance("test", 0, 0))
-    solve = LongSolve(game.solver_input, game.terms, game.bit_string(game.every_arc), math.inf, False, None)
-    solve.offer(())
-    while solve.best.value < game.oracle.value:
-        before = solve.best.value
-        solve.by_highs(10**9)
-        assert solve.best.value > before
-    proposal = Proposal(dual_model(solve.problem, game.terms, 2 * game.oracle.value)[1], 1000)
-    assert run_until(time.monotonic(), proposal.run, proposal.stop) == []
