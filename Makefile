@@ -19,6 +19,7 @@ install: .venv/installed
 
 .venv/installed: setup.cfg constraints.txt
 	$(call environment,.venv,$(PYTHON),constraints.txt)
+	$(BIN)/interdict compile
 	touch $@
 
 # A second call finds the run finished, and only compares again.
@@ -27,12 +28,12 @@ demo: install
 	$(BIN)/interdict evaluate --generator layered --budget 5 --horizon 10 --count 60 --jobs 0 \
 		--evaders greedy,algorithm1,runs/demo,rollout,guided --report runs/demo/report.html --overwrite
 
-# The games compile the solvers once, before the test processes would each do so.
+# Kernels that an edit has outdated are compiled first, on all cores.
 test: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python -c "import interdiction_gym as ig; ig.evaluate(['example1'], ['greedy', 'beam', 'pretrained'])"
+	$(BIN)/interdict compile
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 # Writes build/site/index.html, and fails on a broken link.
@@ -56,11 +57,13 @@ test-clients:
 test-oldest:
 	mkdir -p build && sed -n 's/^  *\([a-z0-9-]*\)>=\([0-9.]*\).*/\1==\2/p' setup.cfg > build/oldest.txt
 	$(call environment,build/oldest,$(PYTHON),build/oldest.txt)
+	build/oldest/bin/interdict compile
 	build/oldest/bin/pytest $(TESTS)
 
 test-3.13: PYTHON = python3.13
 test-3.13:
 	$(call environment,build/3.13,$(PYTHON),constraints.txt)
+	build/3.13/bin/interdict compile
 	build/3.13/bin/pytest $(TESTS)
 
 results: install

@@ -1,13 +1,49 @@
-"""Progress for callers who give no function of their own: a bar in a notebook, and nothing elsewhere."""
+"""How a job is coming on: the clock that times it, and the bar that shows it."""
 
+import contextlib
 import sys
-from collections.abc import Callable
+import threading
+import time
+from collections.abc import Callable, Iterator
 from html import escape
 from typing import Any
 
 
+class _WorkClock:
+    """Seconds, as by ``time.monotonic``, for time limits and reported times.
+
+    It stands still while any thread loads, compiles or interprets a kernel, so that neither depends on what
+    has been compiled before.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._stoppers = threading.Lock(), set[object]()
+        self._state: tuple[float, float | None] = 0.0, None  # the time left out, and its reading if stopped
+
+    def __call__(self) -> float:
+        left_out, reading = self._state
+        return time.monotonic() - left_out if reading is None else reading
+
+    @contextlib.contextmanager
+    def stopped(self) -> Iterator[None]:
+        stopper = object()
+        try:
+            with self._lock:
+                self._stoppers.add(stopper)
+                self._state = self._state[0], self()
+            yield
+        finally:
+            with self._lock:
+                self._stoppers.discard(stopper)
+                if not self._stoppers:
+                    self._state = time.monotonic() - self(), None
+
+
+work_clock = _WorkClock()
+
+
 def default_progress(description: str) -> Callable[[int, int], None]:
-    """A function of (done, total)."""
+    """A function of (done, total) for callers who give none: a bar in a notebook, and nothing elsewhere."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     return _NotebookBar(description) if hasattr(shell, "kernel") else lambda done, total: None
 

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from interdiction_gym.cli import main
+from interdiction_gym.solvers.compiling import interpreter
 
 settings.register_profile(
     "seeded",
@@ -20,6 +21,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_kernels():
+    """The tests are of the compiled code, even of a kernel that has just been edited."""
+    with interpreter.waiting(0):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,6 @@
 """Beam search with a graph network, as in the first release."""
 
 import dataclasses
-import time
 from collections.abc import Hashable, Iterator
 
 from interdiction_gym.agents.learned import observer_for
@@ -14,6 +13,7 @@ from interdiction_gym.game.game import Route
 from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.players import Spec
 from interdiction_gym.game.state import Arcs
+from interdiction_gym.progress import work_clock
 
 _BATCH = 32
 # These were chosen on validation instances.
@@ -60,7 +60,7 @@ class GuidedV1(Beam):
         key = best.model.key
         unseen = [node for node in level if (key(node.state), node.left) not in self._values]
         for start in range(0, len(unseen), _BATCH):
-            if time.monotonic() >= deadline:
+            if work_clock() >= deadline:
                 return
             self._value(best.model, unseen[start : start + _BATCH])
         offers = [
@@ -71,7 +71,7 @@ class GuidedV1(Beam):
         offers.sort(key=lambda offer: offer[0])
         ranks: dict[tuple[int, Arcs], float] = {}  # twins share a rank, so that ``survivors`` knows them
         for learned, node, route in offers[: max(_ROLLOUTS * len(level), candidates)]:
-            if time.monotonic() >= deadline:
+            if work_clock() >= deadline:
                 return
             child = node.child(best.model, route)
             loss = best.consider(child)

@@ -83,7 +83,7 @@ def _choose(given: SolverInput, bits: bytes, start: Flags, prices: Ints, weights
         _describe(graph, closed, left, table)
         choice, highest = -1, -np.inf
         for row, arc in enumerate(known):
-            table[row, _COLUMN.at_start], score = start[arc], 0.0
+            table[row, _COLUMN.at_start], score = start[arc], np.float64(0)
             for column in range(len(weights)):
                 score += table[row, column] * weights[column]
             if score > highest and not (closed[row] or given.protected[arc]) and prices[arc] <= left:

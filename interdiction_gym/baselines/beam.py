@@ -1,6 +1,5 @@
 """Beam search over states. Every plan is finished greedily, so the best never loses to greedy."""
 
-import time
 from collections.abc import Hashable, Iterator
 
 from interdiction_gym.baselines.planning import Incumbent, Node, Planner
@@ -9,6 +8,7 @@ from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.players import Spec
 from interdiction_gym.game.rules import CANDIDATE_RULES
 from interdiction_gym.limits import MAX_CANDIDATES
+from interdiction_gym.progress import work_clock
 
 Ranked = list[tuple[float, Node]]  # with an estimate of each plan's whole loss
 
@@ -42,10 +42,10 @@ class Beam(Planner):
         best = Incumbent(model, root)
         for width, candidates in self._sizes():
             level, crowded = [root], False
-            while level and level[0].left > 1 and time.monotonic() < deadline:
+            while level and level[0].left > 1 and work_clock() < deadline:
                 level, dropped = self.advance(best, level, width, candidates, deadline)
                 crowded |= dropped
-            if time.monotonic() >= deadline or not crowded:
+            if work_clock() >= deadline or not crowded:
                 break
         return best
 
@@ -79,7 +79,7 @@ class Beam(Planner):
             for route in best.model.game.candidates(
                 node.state, node.blocked, candidates, self.candidate_rule
             ):
-                if time.monotonic() >= deadline:
+                if work_clock() >= deadline:
                     return
                 child = node.child(best.model, route)
                 yield best.consider(child), child

@@ -1,6 +1,5 @@
 """The evader's optimum, by branch and bound over states."""
 
-import time
 from collections.abc import Hashable, Iterator
 
 import numpy as np
@@ -11,6 +10,7 @@ from interdiction_gym.game.game import Game, Route
 from interdiction_gym.game.opponents import GreedyModel, OpponentModel
 from interdiction_gym.game.players import Prover, Spec
 from interdiction_gym.game.state import GameState, bit_set
+from interdiction_gym.progress import work_clock
 from interdiction_gym.solvers.terms import REMOVED
 
 _LISTED_PATHS = 256
@@ -99,7 +99,7 @@ class _Search:
         """A dearer way to the same key in the same round is dominated."""
         later = self.bound(node.state, node.left - 1)
         for route in self._routes(node, later):
-            if time.monotonic() >= self.deadline:
+            if work_clock() >= self.deadline:
                 raise _GaveUpError
             spent, state = node.spent + route.cost, self.game.after(node.state, route.path)
             place = self.model.key(state), node.left

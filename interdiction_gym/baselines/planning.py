@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.players import Spec, checked_model
 from interdiction_gym.game.state import Arcs, GameState
 from interdiction_gym.game.views import Turn
+from interdiction_gym.progress import work_clock
 
 Situation = tuple[int, Hashable, Arcs]  # the round, the model's key and his block
 
@@ -78,12 +78,12 @@ class Planner(ABC):
 
     @abstractmethod
     def plan(self, model: OpponentModel, root: Node, deadline: float) -> Incumbent:
-        """``deadline`` is by ``time.monotonic``."""
+        """``deadline`` is by ``work_clock``."""
 
     def __call__(self, turn: Turn) -> Arcs:
         model = turn.opponent_model(self.model)
         situation = turn.round, model.key(turn.state), turn.blocked
         if situation not in self._moves:
-            deadline = time.monotonic() + (self.time_limit or float("inf"))
+            deadline = work_clock() + (self.time_limit or float("inf"))
             self._moves = self.plan(model, Node.at(turn), deadline).moves()
         return self._moves[situation]

@@ -15,7 +15,18 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from interdiction_gym import __version__
-from interdiction_gym.cli import evaluate, generate, league, listing, networks, play, reproduce, sweep, train
+from interdiction_gym.cli import (
+    evaluate,
+    generate,
+    league,
+    listing,
+    networks,
+    play,
+    precompiling,
+    reproduce,
+    sweep,
+    train,
+)
 from interdiction_gym.cli.groups import with_groups
 from interdiction_gym.cli.output import notify
 from interdiction_gym.errors import InputError, InputWarning, SolverLimitError, WorkerError, plain_interrupts
@@ -72,6 +83,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "vital": networks.vital,
     "reproduce": reproduce.reproduce,
     "list": listing.list_names,
+    "compile": precompiling.compile_kernels,
 }
 for _name, _command in _COMMANDS.items():
     app.command(_name, cls=_Command)(_reporting_failures(with_groups(_command)))

@@ -221,7 +221,9 @@ def _mark_lists(lists: Lists, focus: Focus, table: Floats, uses: NDArray[np.int8
                 table[row, ARC.walked if index == WALKED else ARC.on_shortest] = 1
             if row >= 0 and index >= FIRST_PATH:
                 uses[slot, row] |= (ON_PATH, BLOCKED_NEXT, ON_NEXT_PATH)[group]
-                table[row, (ARC.use, ARC.blocked_next, ARC.use_next)[group]] += 1 / lists.candidates
+                table[row, (ARC.use, ARC.blocked_next, ARC.use_next)[group]] += (
+                    np.float64(1) / lists.candidates
+                )
 
 
 @inner_kernel

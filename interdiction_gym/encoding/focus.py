@@ -43,7 +43,9 @@ def focus_on(fixed: FixedFacts, lists: Lists, bits: bytes, exposed: bytes, rows:
                 row[arc], arcs[count] = count, arc
                 count += 1
     arcs, known = arcs[:count], closing(graph, known_arcs)
-    blocked, unknown, protected, closed = np.zeros((4, count), np.bool_)
+    flags, flows = np.zeros((4, count), np.bool_), np.zeros((4, count), np.int64)
+    # To numba, rows that are unpacked are not contiguous, and it would compile the searches again for them.
+    blocked, unknown, protected, closed = flags[0], flags[1], flags[2], flags[3]
     for index, arc in enumerate(arcs):
         unknown[index], protected[index] = not known[arc], fixed.protected[arc]
     for arc in listed(lists, as_int(BLOCKED)):
@@ -51,10 +53,9 @@ def focus_on(fixed: FixedFacts, lists: Lists, bits: bytes, exposed: bytes, rows:
             blocked[row[arc]] = True
     near = subgraph(graph, arcs, graph.cost)
     delay = reordered(fixed.delay, arcs if len(fixed.delay) else arcs[:0])
-    capacity, flow, trial_capacity, trial_flow = np.zeros((4, count), np.int64)
     return Focus(
         near, row, known, bit_flags(exposed, len(known)), blocked, unknown, protected, near.cost.copy(),
-        delay, closed, new_labels(near), capacity, flow, trial_capacity, trial_flow,
+        delay, closed, new_labels(near), flows[0], flows[1], flows[2], flows[3],
     ), arcs  # fmt: skip
 
 

@@ -1,7 +1,6 @@
 """Playing one instance with every pair of players."""
 
 import dataclasses
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from statistics import fmean
@@ -15,6 +14,7 @@ from interdiction_gym.game.players import Spec, make_evader, make_interdictor, r
 from interdiction_gym.game.playing import check_sight, play_game
 from interdiction_gym.game.rules import Rules, SolverOptions
 from interdiction_gym.networks.examples import example
+from interdiction_gym.progress import work_clock
 from interdiction_gym.registry import EVADERS
 from interdiction_gym.seeds import stream
 
@@ -113,16 +113,16 @@ class Referee:
     def _play(self, index: int, draw: int, measuring: Game, evader: str, interdictor: str) -> Result:
         seed, began = (
             game_seed(self.seed, stream_index(self.workload.description, index), draw),
-            time.perf_counter(),
+            work_clock(),
         )
         game = Game(measuring.instance, self.rules, self.solving)
         try:
             episode = play_game(game, self.evaders[evader], self.interdictors[interdictor], seed)
         except (Exception, SystemExit) as error:
             return Result(
-                index, evader, interdictor, time.perf_counter() - began, f"{type(error).__name__}: {error}"
+                index, evader, interdictor, work_clock() - began, f"{type(error).__name__}: {error}"
             )
-        seconds = time.perf_counter() - began
+        seconds = work_clock() - began
         record = dataclasses.replace(episode, _game=measuring.with_luck(real_luck(seed))).as_dict()
         record.pop("clairvoyant", None)  # the settings say so of each evader
         return Result(index, evader, interdictor, seconds, **record)

@@ -1,7 +1,6 @@
 """One of the paper's experiments: Algorithm 1 against the greedy evader on a batch of random instances."""
 
 import dataclasses
-import time
 from collections import Counter
 from dataclasses import dataclass
 
@@ -15,6 +14,7 @@ from interdiction_gym.networks.examples import example1
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.setting import Setting
 from interdiction_gym.paper.printed import FAMILIES, HORIZONS
+from interdiction_gym.progress import work_clock
 from interdiction_gym.seeds import stream
 
 NOISE = 0.2
@@ -57,11 +57,11 @@ def run(experiment: Experiment) -> Tally:
     for noisy in experiment.instances():
         for feedback in experiment.feedbacks:
             instance = noisy if feedback == "noisy" else dataclasses.replace(noisy, observed_cost=None)
-            started = time.perf_counter()
+            started = work_clock()
             game = Game(instance, experiment.rules, experiment.solving)
             strategic = play_game(game, Algorithm1)  # first, so that it is timed with an empty cache
             if feedback == "perfect":
-                seconds += time.perf_counter() - started
+                seconds += work_clock() - started
             myopic = play_game(game, greedy)
             for horizon in HORIZONS:
                 losses = _loss(game, strategic, horizon), _loss(game, myopic, horizon)

@@ -93,7 +93,7 @@ def _first_completion(problem: Problem, tree: Tree, depth: int, paths: int) -> N
 
     No set below this node comes earlier. With no packed path it is the node's own answer.
     """
-    count = 0
+    count = as_int(0)
     for level in range(depth):
         _insert(tree.trial, as_int(0), count, tree.pool[tree.cursor[level]])
         count += 1
@@ -101,7 +101,7 @@ def _first_completion(problem: Problem, tree: Tree, depth: int, paths: int) -> N
         if tree.packed[path]:
             _insert(tree.trial, as_int(0), count, tree.pool[tree.start[path]])
             count += 1
-    arc = slot = 0
+    arc, slot = as_int(0), 0
     while count < problem.size:
         if slot < count and tree.trial[slot] == arc:
             slot += 1

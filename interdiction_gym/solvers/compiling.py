@@ -1,21 +1,26 @@
-"""The decorator for numba kernels: cached on disk, and announced when they do compile."""
+"""The decorators for numba kernels. A kernel is loaded from disk, or else interpreted, or else compiled.
 
-import contextlib
+Python's call of a kernel that is not on disk is interpreted for as long as that is quicker than compiling
+would be. So a kernel must compute the same either way: ``interpreting`` says where that takes care.
+"""
+
 import functools
-import sys
+import importlib
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from interdiction_gym.solvers.kernel_cache import KernelCache
+from interdiction_gym.progress import work_clock
+from interdiction_gym.solvers.interpreting import Interpreter, OutOfPatience
+from interdiction_gym.solvers.kernel_cache import KernelCache, Signature
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-_INTERPRETED = numba.config.DISABLE_JIT  # type: ignore[attr-defined]  # NUMBA_DISABLE_JIT=1, for a debugger
 
 # Numba compiles a kernel afresh for each bare constant that another kernel passes it. These hide the value.
 as_int: Callable[[Any], int] = np.int64  # type: ignore[assignment]
@@ -24,89 +29,112 @@ as_bool: Callable[[Any], bool] = np.bool_  # type: ignore[assignment]
 as_index: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
 lowest_bit: Callable[[int], int] = trailing_zeros  # type: ignore[assignment]
 
-if _INTERPRETED:
-    as_index, lowest_bit = int, lambda word: int(word & -word).bit_length() - 1
+interpreter = Interpreter({as_index: int, lowest_bit: lambda word: int(word & -word).bit_length() - 1})
+KERNELS: dict[tuple[str, str], "Kernel"] = {}  # of the modules imported so far, by module and name
 
 
-def _interpreted(function: Function) -> Function:
-    """As when compiled, hashes wrap round in silence, and numbers are returned as Python's own."""
+class _Cached(CPUDispatcher):
+    """Numba's dispatcher with our cache."""
 
-    @functools.wraps(function)
-    def call(*arguments: Any) -> Any:
-        with np.errstate(over="ignore"):
-            result = function(*arguments)
-        return tuple(map(_native, result)) if type(result) is tuple else _native(result)
+    def __init__(self, function: Callable[..., Any], options: dict[str, bool], entry: bool) -> None:
+        super().__init__(function, targetoptions=options, pipeline_class=_WithEntry if entry else Compiler)
+        self._cache = KernelCache(function, "entry" if entry else "callee")
 
-    return call  # type: ignore[return-value]
-
-
-def _native(value: Any) -> Any:
-    return value.item() if isinstance(value, np.int64 | np.float64) else value
+    def compile(self, signature: Any) -> Callable[..., Any]:
+        if signature in self.overloads:
+            return self.overloads[signature].entry_point  # type: ignore[attr-defined]
+        with work_clock.stopped(), global_compiler_lock, self._cache.turn(signature, self.targetctx):
+            return super().compile(signature)
 
 
-def _compile(function: Function, **options: Any) -> Function:
-    if _INTERPRETED:
-        return _interpreted(function)
-    compiled = numba.njit(nogil=True, **options)(function)
-    # Numba falls back to the user's cache folder when the install folder is read-only.
-    with contextlib.suppress(RuntimeError):  # no folder is writable
-        compiled._cache = KernelCache(function)
-    return compiled
+class _WithEntry(Compiler):
+    """Adds the entry from Python. As an option, that would make numba compile numpy's functions twice."""
+
+    def define_pipelines(self) -> Any:
+        self.state.flags.no_cpython_wrapper = False
+        return super().define_pipelines()
+
+
+class Kernel(_Cached):
+    """What Python calls. Other kernels call a copy without the entry, which is slow to compile."""
+
+    def __init__(self, function: Callable[..., Any], *, allocates: bool, inlined: bool) -> None:
+        # A kernel would inherit an unset option from whichever caller was compiled first.
+        options = {"nopython": True, "nogil": True, "_nrt": allocates, "forceinline": inlined}
+        options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+        self.missing: set[Signature] = set()  # the types that it was called with and found no code for
+        super().__init__(function, options, entry=True)
+        KERNELS[function.__module__, function.__qualname__] = self
+
+    @functools.cached_property
+    def _numba_type_(self) -> Any:
+        self._callee = _Cached(self.py_func, self.targetoptions, entry=False)  # the type holds it only weakly
+        return numba.types.Dispatcher(self._callee)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _find, (self.py_func.__module__, self.py_func.__qualname__)
+
+    def is_saved(self, signature: Signature) -> bool:
+        return self._cache.holds(signature, self.targetctx)
+
+    def _compile_for_args(self, *arguments: Any) -> Callable[..., Any]:
+        """Numba asks for a function here whenever it has loaded none for these arguments' types."""
+        return self._interpret_or_run
+
+    def _interpret_or_run(self, *arguments: Any) -> Any:
+        with work_clock.stopped():
+            signature = tuple(map(self.typeof_pyval, arguments))
+            if signature in self.missing or not self.is_saved(signature):
+                self.missing.add(signature)
+                try:
+                    return interpreter.run(self.py_func, arguments)
+                except OutOfPatience:
+                    pass
+        return self.compile(signature)(*arguments)
+
+
+def _find(module: str, name: str) -> Kernel:
+    importlib.import_module(module)
+    return KERNELS[module, name]
 
 
 def kernel(function: Function) -> Function:
     """One that Python calls must not return a named tuple: numba crashes if Ctrl-C lands as it makes one."""
-    return _compile(function)
+    return Kernel(function, allocates=True, inlined=False)  # type: ignore[return-value]
 
 
 def inner_kernel(function: Function) -> Function:
     """A kernel that allocates and returns no array, and so can skip numba's atomic reference counts."""
-    return _compile(function, _nrt=False)
+    return Kernel(function, allocates=False, inlined=False)  # type: ignore[return-value]
 
 
 def inlined_kernel(function: Function) -> Function:
     """An inner kernel so short that passing its arrays, at seven words each, costs as much as its work."""
-    return _compile(function, _nrt=False, forceinline=True)
+    return Kernel(function, allocates=False, inlined=True)  # type: ignore[return-value]
 
 
 def nested_kernel(function: Function) -> Function:
-    """One that Python must never call. Unpacking a large tuple of arrays takes longer to compile than it."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    """An inner kernel that is a step of another, and of no use to Python."""
+    return inner_kernel(function)
 
 
-def with_fixed_types(compiled: Function) -> Function:
+def with_fixed_types(function: Function) -> Function:
     """Call a kernel without numba's look at the arguments' types, which can take as long as the kernel.
 
     Every call must pass the types of the first, and contiguous arrays.
     """
-    if _INTERPRETED:
-        return compiled
-    entry = None
+    loaded = function.overloads  # type: ignore[attr-defined]
+    entry: Callable[..., Any]
+
+    def until_loaded(*arguments: Any) -> Any:
+        nonlocal entry
+        result = function(*arguments)
+        if loaded and (code := loaded.get(tuple(map(numba.typeof, arguments)))):
+            entry = code.entry_point
+        return result
 
     def call(*arguments: Any) -> Any:
-        nonlocal entry
-        if entry is None:
-            entry = compiled.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
         return entry(*arguments)
 
+    entry = until_loaded
     return call  # type: ignore[return-value]
-
-
-class _Announcer(event.Listener):
-    announced = False
-
-    def on_start(self, compiling: Any) -> None:
-        # This hears of all numba code in the process, and generated functions have no module.
-        module = compiling.data["dispatcher"].py_func.__module__ or ""
-        if module.startswith("interdiction_gym.") and not self.announced:
-            self.announced = True
-            print(
-                "Compiling the solvers. This takes a minute or two, and is kept for later runs.",
-                file=sys.stderr,
-            )
-
-    def on_end(self, compiling: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _Announcer())

@@ -6,12 +6,12 @@ and rounded up, so no sum is large, and the clauses alone make the answer exact.
 """
 
 import math
-import time
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from ortools.sat.python import cp_model
 
+from interdiction_gym.progress import work_clock
 from interdiction_gym.solvers.graph import INFINITE
 from interdiction_gym.solvers.interrupting import run_until
 from interdiction_gym.solvers.paths import shortest_path
@@ -116,7 +116,7 @@ class _Covering:
         return missed
 
     def _check_limits(self) -> None:
-        if self.effort <= 0 or time.monotonic() >= self.deadline:
+        if self.effort <= 0 or work_clock() >= self.deadline:
             raise StoppedError
 
     def _cover(self, rows: list[Row]) -> list[int] | None:
@@ -166,7 +166,7 @@ def improvements(
     """The ranks of ever better sets, each with its value and a ceiling. The last is the tie rule's.
 
     ``start`` is a set to improve on, and no set is worth more than ``ceiling``. Raises StoppedError at the
-    ``time.monotonic`` deadline, or after about as much work as a path search does on ``effort`` arcs.
+    ``work_clock`` deadline, or after about as much work as a path search does on ``effort`` arcs.
     """
     covering = _Covering(problem, terms, deadline, effort)
     best, value = covering.filled(start), 0

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from interdiction_gym.solvers.compiling import inner_kernel, kernel
-from interdiction_gym.solvers.graph import Flags, Graph, Ints
+from interdiction_gym.solvers.compiling import inner_kernel, kernel, with_fixed_types
+from interdiction_gym.solvers.graph import Flags, Graph, Ints, writable
 
 UNLIMITED = 2**40
 _UNSEEN = -1
@@ -75,9 +75,14 @@ def carrying_arcs(graph: Graph, capacity: Ints, most: int) -> tuple[int, Flags]:
     return size, carrying
 
 
-@kernel
 def cheapest_cut(graph: Graph, price: Ints, most: int) -> tuple[int, Ints]:
     """The price and arcs of a cheapest cut, or (most + 1, no arcs) if none costs at most ``most``."""
+    return _cheapest_cut(writable(graph), price, int(most))
+
+
+@with_fixed_types
+@kernel
+def _cheapest_cut(graph: Graph, price: Ints, most: int) -> tuple[int, Ints]:
     size, _, via, _ = _max_flow(graph, price, most)
     cut, found = np.empty(size if size <= most else 0, np.int64), 0
     for arc in range(len(price) if size <= most else 0):

@@ -188,7 +188,7 @@ def renumbered(graph: Graph, arcs: Ints, cost: Ints) -> tuple[int, Ints, Ints, I
     """The arguments of ``build_graph`` for these arcs alone, in this order. ``cost`` is by the old ids."""
     number = np.full(len(graph.from_source), -1, np.int64)
     number[graph.source], number[graph.target] = 0, 1
-    nodes = 2
+    nodes = as_int(2)
     tail, head, own_cost = (
         np.empty(len(arcs), np.int64),
         np.empty(len(arcs), np.int64),

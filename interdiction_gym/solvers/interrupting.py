@@ -1,9 +1,10 @@
 """Long native solves that still answer to Ctrl-C and to a deadline."""
 
 import threading
-import time
 from collections.abc import Callable
 from typing import TypeVar
+
+from interdiction_gym.progress import work_clock
 
 Result = TypeVar("Result")
 
@@ -11,7 +12,7 @@ _POLL_SECONDS = 0.02
 
 
 def run_until(deadline: float, run: Callable[[], Result], stop: Callable[[], None]) -> Result:
-    """Call ``run`` in a thread. At the ``time.monotonic`` deadline or on any interrupt, call ``stop``.
+    """Call ``run`` in a thread. At the ``work_clock`` deadline or on any interrupt, call ``stop``.
 
     Wherever an interrupt lands, ``run`` has ended or will never begin by the time that it is raised.
     """
@@ -38,7 +39,7 @@ def run_until(deadline: float, run: Callable[[], Result], stop: Callable[[], Non
     thread = threading.Thread(target=work, name="interdiction-solve", daemon=True)
     try:
         thread.start()  # this waits for the thread, on a busy machine for long enough to be interrupted
-        while not ending and time.monotonic() < deadline:
+        while not ending and work_clock() < deadline:
             busy.acquire(timeout=_POLL_SECONDS)
         finish()
     except BaseException:

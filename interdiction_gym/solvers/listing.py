@@ -55,7 +55,7 @@ def _list_paths(given: SolverInput, arcs: Ints, leaving: Ints, entering: Ints, s
     """Write each simple path's observed cost and arcs into the two rows of ``out``, and count them."""
     graph = given.graph
     allowed = ~entering[graph.source]
-    untried, walked, cost, depth, count = leaving[graph.source] & allowed, 0, 0, 0, 0
+    untried, walked, cost, depth, count = leaving[graph.source] & allowed, as_int(0), as_int(0), as_int(0), 0
     for _ in range(_MOST_STEPS):
         if not untried:
             if not depth:
@@ -137,7 +137,7 @@ def _first_best(costs: Ints, paths: Ints, free: int, budget: int, value: int, st
 
     The list ends with a path of no arcs and infinite cost, which nothing blocks.
     """
-    best, chosen, allowed, room, start, depth = as_int(0), as_int(0), free, budget, as_int(0), 0
+    best, chosen, allowed, room, start, depth = as_int(0), as_int(0), free, budget, as_int(0), as_int(0)
     for _ in range(_MOST_NODES):
         while paths[start] & chosen:
             start += 1

@@ -4,11 +4,11 @@ Nothing here reads the clock except to stop, so a solve that ends by itself alwa
 """
 
 import contextlib
-import time
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from interdiction_gym.progress import work_clock
 from interdiction_gym.solvers.ceilings import first_ceiling
 from interdiction_gym.solvers.graph import INFINITE
 from interdiction_gym.solvers.interrupting import run_until
@@ -49,7 +49,7 @@ class LongSolve:
         self.best = Outcome(False, (), -1, INFINITE)
 
     def run(self, solver: str, found: Outcome) -> Outcome:
-        """Improve on what has been found, until the answer or the ``time.monotonic`` deadline."""
+        """Improve on what has been found, until the answer or the ``work_clock`` deadline."""
         if solver == "cpsat":
             self.by_cpsat(found.blocked, None)
             return self.best
@@ -71,7 +71,7 @@ class LongSolve:
     @property
     def over(self) -> bool:
         answered = self.best.finished or (self.any_optimal and self.best.optimal)
-        return answered or time.monotonic() >= self.deadline
+        return answered or work_clock() >= self.deadline
 
     def note(self, found: Outcome) -> None:
         """Each method starts from the best set, so one that is worth as much is no later by the tie rule."""

@@ -1,11 +1,11 @@
-"""What a solve gives back, and the two compiled searches as Python calls them."""
+"""What a solve gives back, and the compiled searches as Python calls them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from interdiction_gym.solvers import branching, linear, listing
-from interdiction_gym.solvers.compiling import kernel, with_fixed_types
+from interdiction_gym.solvers.compiling import as_bool, kernel, with_fixed_types
 from interdiction_gym.solvers.graph import INFINITE, Ints
 from interdiction_gym.solvers.problem import SEMI_ORACLE, SolverInput, pose, ranked
 from interdiction_gym.solvers.rows import Rows, new_rows
@@ -54,12 +54,19 @@ def _ranks_of(arcs: Ints, chosen: Ints) -> Ints:
 
 @with_fixed_types
 @kernel
-def packing_search(given: SolverInput, known: bytes, start: Ints, allowance: Ints) -> Ints:
-    """For removals at one unit each: ``listing`` if the problem is small, and else ``branching``."""
+def listing_search(given: SolverInput, known: bytes) -> Ints:
+    """For removals at one unit each. The report is empty if the problem is too large."""
     arcs = ranked(given, known)
-    (ranks, value), proved, finished = listing.solve(given, arcs), True, True
-    if value == listing.GAVE_UP:
-        ranks, value, proved, finished = branching.solve(pose(given, arcs), _ranks_of(arcs, start), allowance)
+    ranks, value = listing.solve(given, arcs)
+    return ranks[:0] if value == listing.GAVE_UP else report(arcs, ranks, value, value, as_bool(True))
+
+
+@with_fixed_types
+@kernel
+def packing_search(given: SolverInput, known: bytes, start: Ints, allowance: Ints) -> Ints:
+    """For such removals at any size. It stands apart so that it is compiled only for a job that needs it."""
+    arcs = ranked(given, known)
+    ranks, value, proved, finished = branching.solve(pose(given, arcs), _ranks_of(arcs, start), allowance)
     return report(arcs, ranks, value, value if proved else INFINITE, finished)
 
 

@@ -1,7 +1,7 @@
 """Choosing the constraint that enters the basis, by steepest edge: the most shortfall for the least move."""
 
 from interdiction_gym.solvers.basis import SIZE, TOLERANCE, USED, WORK, Basis, rate_duals
-from interdiction_gym.solvers.compiling import as_index, nested_kernel
+from interdiction_gym.solvers.compiling import as_index, as_int, nested_kernel
 from interdiction_gym.solvers.graph import Ints
 from interdiction_gym.solvers.rows import BLOCKED, FREE, RETIRED, Rows
 
@@ -48,7 +48,7 @@ def steeper_row(rows: Rows, basis: Basis, steepness: float) -> tuple[int, float]
     _find_shortfalls(rows, basis)
     best, change = -1, 0.0
     for _ in range(_WEIGHED_ROWS):
-        worst, missing = -1, TOLERANCE
+        worst, missing = as_int(-1), TOLERANCE
         for row in range(rows.size[0]):
             if rows.weight[row] > missing and rows.place[row] < 0 and rows.level[row] != RETIRED:
                 worst, missing = row, rows.weight[row]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from interdiction_gym.solvers.basis import TOLERANCE, USED, Basis
-from interdiction_gym.solvers.compiling import nested_kernel
+from interdiction_gym.solvers.compiling import as_int, nested_kernel
 from interdiction_gym.solvers.graph import INFINITE, Flags, Ints, Labels
 from interdiction_gym.solvers.rows import BLOCKED, FREE
 from interdiction_gym.solvers.separation import Decisions, Layer
@@ -38,7 +38,7 @@ def round_off(trial: Trial, terms: Terms, basis: Basis, status: Ints) -> None:
         if status[arc] == BLOCKED:
             add(trial, terms, arc)
     while trial.counts[ROOM]:
-        best, most = -1, TOLERANCE
+        best, most = as_int(-1), TOLERANCE
         for arc in used:
             if basis.blocks[arc] > most and not trial.holds[arc] and terms.price[arc] <= trial.counts[ROOM]:
                 best, most = arc, basis.blocks[arc]

@@ -1,14 +1,21 @@
 """The most vital arcs by the chosen solver."""
 
 import math
-import time
 from collections.abc import Sequence
 
 import numpy as np
 
+from interdiction_gym.progress import work_clock
 from interdiction_gym.solvers.graph import INFINITE
 from interdiction_gym.solvers.long_solve import LongSolve, Watcher
-from interdiction_gym.solvers.outcome import Outcome, linear_search, outcome_of, packing_search, rows_for
+from interdiction_gym.solvers.outcome import (
+    Outcome,
+    linear_search,
+    listing_search,
+    outcome_of,
+    packing_search,
+    rows_for,
+)
 from interdiction_gym.solvers.problem import SolverInput
 from interdiction_gym.solvers.terms import Terms, plain_terms
 
@@ -24,6 +31,8 @@ def brief_search(
     settle: bool = True,
 ) -> Outcome:
     """The search with a fixed effort, so that whether it finishes is the same on every machine."""
+    if terms is None and len(listed := listing_search(given, known)):
+        return outcome_of(listed)
     arcs = np.array(start, np.int64)
     if terms is None:
         return outcome_of(packing_search(given, known, arcs, _INLINE))
@@ -48,7 +57,7 @@ def most_vital(
     Without ``terms`` a block removes an arc for one unit of the budget. ``start`` is a legal set that may
     be good. ``watch`` hears of each better set or ceiling in a long solve.
     """
-    deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+    deadline = math.inf if time_limit is None else work_clock() + time_limit
     if solver == "cpsat":
         outcome = Outcome(False, tuple(start), -1, INFINITE)
     else:

@@ -3,7 +3,6 @@
 import copy
 import math
 import random
-import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -17,6 +16,7 @@ from interdiction_gym.agents.scorer import own_torch_settings
 from interdiction_gym.errors import InputError
 from interdiction_gym.evaluation.run_file import write_run
 from interdiction_gym.parallel.workers import Workers
+from interdiction_gym.progress import work_clock
 from interdiction_gym.seeds import stream
 from interdiction_gym.training.checkpoints import CHECKPOINT, Checkpoint
 from interdiction_gym.training.methods import Learner, Phase, method_of
@@ -113,13 +113,13 @@ class Training:
         return state
 
     def _learn(self, learner: Learner, index: int, interval: _Interval, log: SummaryWriter) -> None:
-        began, state, before = time.monotonic(), self.state, self.state.history[-1]
+        began, state, before = work_clock(), self.state, self.state.history[-1]
         statistics = learner.learn(index, interval.steps, interval.rate)
         score, steps = self.validation.score(self.method.player()), before["steps"] + interval.steps
         state.latest = self.method.networks.state_dict()
         if score >= max(entry["score"] for entry in state.history):
             state.best = copy.deepcopy(state.latest)
-        seconds = round(before["seconds"] + time.monotonic() - began, 1)
+        seconds = round(before["seconds"] + work_clock() - began, 1)
         state.history.append({"phase": interval.phase, "steps": steps, "seconds": seconds, "score": score})
         state.keep_optimizer(learner.optimizer)
         state.save(self.folder)

@@ -3,63 +3,90 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
+import time
 from pathlib import Path
 
 import numba
+import numpy as np
 import pytest
 
 import interdiction_gym as ig
-from interdiction_gym.solvers.compiling import kernel
+from interdiction_gym.progress import work_clock
+from interdiction_gym.solvers import compiling
+from interdiction_gym.solvers.compiling import inner_kernel, interpreter, kernel, with_fixed_types
 
-CODE = "from interdiction_gym.solvers.problem import members; print(members(bytes([5])).tolist())"
+SMALL_WORK = "from interdiction_gym.solvers.problem import members; print(members(bytes([5])).tolist())"
+CODE = f"from interdiction_gym.solvers.compiling import interpreter; interpreter.patience = 0; {SMALL_WORK}"
 
 
 @pytest.fixture
 def start(tmp_path):
-    """Starts Python on a copy of the package in which no cache can be written.
+    """Starts Python on a copy of the package that has no compiled kernels."""
+    shutil.copytree(
+        Path(ig.__file__).parent, tmp_path / "interdiction_gym", ignore=shutil.ignore_patterns("*.nbc*")
+    )
 
-    A file in the cache folder's place stops even root, whom permissions do not.
-    """
-    package = tmp_path / "interdiction_gym"
-    shutil.copytree(Path(ig.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
-    (package / "solvers" / "__pycache__").touch()
-
-    def started(cache):
+    def started(code=CODE, **variables):
         env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+        env |= {"XDG_CACHE_HOME": str(tmp_path / "cache")} | variables
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        return subprocess.Popen(
-            [sys.executable, "-c", CODE], cwd=tmp_path, env=env | {"XDG_CACHE_HOME": str(cache)}, **pipes
-        )
+        return subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path, env=env, **pipes)
 
     return started
 
 
-def test_workers_that_start_at_once_fill_the_users_cache_for_later_runs(start, tmp_path):
-    first = [process.communicate() for process in [start(tmp_path / "cache") for _ in range(2)]]
-    assert [out for out, _ in first] == ["[0, 2]\n"] * 2 and any("Compiling" in err for _, err in first)
-    assert start(tmp_path / "cache").communicate() == ("[0, 2]\n", "")
+@pytest.fixture
+def project(start):
+    """Runs code on that copy. Returns its output, and whether it compiled anything."""
 
+    def run(code=CODE, **variables):
+        process = start(code, **variables)
+        out, err = process.communicate()
+        assert process.returncode == 0, err
+        return out.strip(), "Compiling" in err
 
-def test_kernels_work_where_no_folder_is_writable(start):
-    assert start(os.devnull).communicate()[0] == "[0, 2]\n"
+    return run
 
 
 @pytest.fixture
-def project(tmp_path):
-    """Runs code on a copy of the package. Returns its output, and whether it compiled anything."""
-    shutil.copytree(
-        Path(ig.__file__).parent, tmp_path / "interdiction_gym", ignore=shutil.ignore_patterns("__pycache__")
-    )
+def unwritable(start, tmp_path):
+    """A file in the cache folder's place stops even root, whom permissions do not."""
+    folder = tmp_path / "interdiction_gym" / "solvers" / "__pycache__"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.touch()
 
-    def run(code=CODE, **variables):
-        env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"} | variables
-        done = subprocess.run(
-            [sys.executable, "-c", code], cwd=tmp_path, env=env, capture_output=True, text=True
-        )
-        assert done.returncode == 0, done.stderr
-        return done.stdout.strip(), "Compiling" in done.stderr
 
-    return run
+@pytest.mark.usefixtures("unwritable")
+def test_workers_that_start_at_once_compile_a_kernel_once_into_the_users_cache(start):
+    code = f"{CODE}; print(len(members.stats.cache_misses))"
+    outputs = sorted(process.communicate()[0] for process in [start(code) for _ in range(3)])
+    assert outputs == ["[0, 2]\n0\n", "[0, 2]\n0\n", "[0, 2]\n1\n"]
+    assert start().communicate() == ("[0, 2]\n", "")
+
+
+@pytest.mark.usefixtures("unwritable")
+def test_where_no_folder_is_writable_kernels_work_and_the_message_names_the_remedy(start):
+    out, err = start(XDG_CACHE_HOME=os.devnull).communicate()
+    assert out == "[0, 2]\n" and "NUMBA_CACHE_DIR" in err and "kept" not in err
+    refused = start("from interdiction_gym.cli import main; main(['compile'])", XDG_CACHE_HOME=os.devnull)
+    assert "NUMBA_CACHE_DIR" in refused.communicate()[1] and refused.returncode == 2
+
+
+FIRST_RESULTS = """
+import gymnasium, interdiction_gym as ig
+from interdiction_gym.solvers.compiling import interpreter
+interpreter.patience *= 5  # for slower machines than those that it is chosen for
+print(ig.play(ig.example("example1"), "beam:time_limit=1", time_limit=1).rounds)
+print(ig.most_vital_arcs(ig.example("example1").network, 1, 4, 2, delay_factor=1))
+env = gymnasium.make("interdiction/Evader-v0", horizon=2)
+print([table.tobytes() for table in (env.reset(seed=0) and env.step(1)[0]).values()])
+"""
+
+
+def test_small_work_is_not_compiled_and_has_the_same_results(project, capsys):
+    exec(FIRST_RESULTS, {})
+    assert project(FIRST_RESULTS) == (capsys.readouterr().out.strip(), False)
 
 
 def doubling():
@@ -74,13 +101,80 @@ def doubling():
 @pytest.fixture
 def cache_files(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-    return lambda: sorted(path for path in tmp_path.rglob("*") if path.is_file())
+    monkeypatch.setattr(compiling, "KERNELS", {})
+    return lambda: sorted(path for path in tmp_path.rglob("*") if path.is_file() and path.suffix != ".lock")
 
 
 def compiles(argument=21):
     double = doubling()
     assert double(argument) == 2 * argument
     return bool(double.stats.cache_misses)
+
+
+def test_a_cache_that_cannot_be_written_to_is_still_read(cache_files, monkeypatch):
+    def refuse(**_):
+        raise PermissionError
+
+    assert compiles()
+    monkeypatch.setattr("tempfile.TemporaryFile", refuse)
+    assert not compiles() and compiles(1.5) and len(cache_files()) == 1
+
+
+@inner_kernel
+def count_one(counts):
+    counts[0] += 1
+
+
+def counting():
+    def count(counts, times):
+        for _ in range(times):
+            count_one(counts)
+        return counts[0]
+
+    return kernel(count)
+
+
+def test_a_long_call_is_undone_and_compiled_and_a_later_small_job_is_not(cache_files):
+    count, counts = counting(), np.array([0])
+    with interpreter.waiting(0.1):
+        assert count(counts, 3) == 3 and not count.signatures
+        assert count(counts, 10**9) == 10**9 + 3 and count.signatures
+        assert not compiles()
+
+
+def test_many_short_calls_are_compiled_in_the_end(cache_files):
+    count, counts, calls = counting(), np.array([0]), 0
+    fixed = with_fixed_types(count)
+    with interpreter.waiting(0.05):
+        while not count.signatures:
+            calls += 1
+            assert fixed(counts, 1) == calls
+    assert calls > 1 and fixed(counts, 1) == calls + 1
+
+
+def test_a_call_on_large_arrays_is_compiled_at_once(cache_files):
+    count = counting()
+    with interpreter.waiting(60):
+        assert count(np.zeros(2 * 10**6, np.int64), 1) == 1 and count.signatures
+
+
+def test_the_work_clock_leaves_out_compiling_and_interpreting_in_any_thread(cache_files, monkeypatch):
+    now, seen = [time.monotonic()], []
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+
+    def an_hour_passes(*_):
+        now[0] += 3600
+        seen.append(work_clock())
+
+    began = work_clock()
+    monkeypatch.setattr(compiling.KernelCache, "save_overload", an_hour_passes)
+    monkeypatch.setattr(interpreter, "run", an_hour_passes)
+    for work in (lambda: doubling()(1), lambda: doubling().compile((numba.int64,))):
+        thread = threading.Thread(target=work)
+        thread.start()
+        thread.join()
+    now[0] += 5
+    assert seen == pytest.approx([began, began], abs=0.01) and work_clock() - began == pytest.approx(5)
 
 
 @pytest.mark.parametrize(

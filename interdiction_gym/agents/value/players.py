@@ -1,7 +1,5 @@
 """Evaders who rank their moves by the learned value."""
 
-import time
-
 import numpy as np
 
 from interdiction_gym.agents.plain_policies import PlainPolicy
@@ -14,6 +12,7 @@ from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.players import Spec, checked_model
 from interdiction_gym.game.state import Arcs
 from interdiction_gym.game.views import Turn
+from interdiction_gym.progress import work_clock
 
 # These were chosen on validation instances.
 _SCREENS = ((1, 6), (3, 2))  # the rounds of a short line, and the offers that it lets pass, times the width
@@ -66,7 +65,7 @@ class ValueBeam(Beam):
         for depth, times in _SCREENS:
             if len(offers) > times * width and depth + 1 < left:
                 offers.keep(offers.best(offers.losses(self.weights, depth), times * width, _CROWDING))
-        if time.monotonic() >= deadline:
+        if work_clock() >= deadline:
             return [], crowded
         losses = offers.losses(self.weights, self.depth)
         best.consider(offers.node(int(np.argmin(losses))))
