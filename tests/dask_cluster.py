@@ -7,16 +7,23 @@ import pytest
 def dask_cluster():
     """A LocalCluster; pass its ``scheduler_address``. A worker that is killed is started again."""
     distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        processes=True,
-        host="127.0.0.1",
-        protocol="tcp://",
-        scheduler_port=0,
-        memory_limit=0,
-        dashboard_address=None,
-        # Even without a dashboard the scheduler serves HTTP, by default on every interface.
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0", "allowed_failures": 1},
-    ) as cluster:
+    import dask
+
+    # By default it gives up for good on a worker that takes 15 s to come back, as one may on a busy machine.
+    patient = dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"})
+    with (
+        patient,
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            processes=True,
+            host="127.0.0.1",
+            protocol="tcp://",
+            scheduler_port=0,
+            memory_limit=0,
+            dashboard_address=None,
+            # Even without a dashboard the scheduler serves HTTP, by default on every interface.
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0", "allowed_failures": 1},
+        ) as cluster,
+    ):
         yield cluster

@@ -231,7 +231,7 @@ def test_busy_workers_end_with_their_parent(tmp_path, ending):
 
 
 def test_the_test_cluster_listens_on_loopback_alone(dask_cluster):  # noqa: F811
-    dask_cluster.wait_for_workers(2)
+    dask_cluster.wait_for_workers(2, timeout=120)
     processes = [psutil.Process(), *(psutil.Process(nanny.pid) for nanny in dask_cluster.workers.values())]
     sockets = [link for process in processes for link in process.net_connections()]
     assert {link.laddr.ip for link in sockets if link.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
