@@ -3,6 +3,7 @@
 import functools
 import importlib
 import inspect
+import multiprocessing
 import pickle
 import pkgutil
 import re
@@ -13,7 +14,6 @@ from pathlib import Path
 from types import FrameType
 from typing import Any, TypeVar
 
-from interdiction_gym import inheritance
 from interdiction_gym.errors import InputError, suggestion
 from interdiction_gym.fingerprints import fingerprint
 from interdiction_gym.specs import check_parameters, import_file, parse_value, split_spec, with_switches  # noqa: F401
@@ -69,6 +69,7 @@ class Registry:
                         "Choose another name, or pass replace=True."
                     )
             self._entries[name] = new
+            _hand_down()
             return value
 
         return decorate
@@ -214,11 +215,29 @@ def restore(registrations: bytes) -> None:
         old = entries.get(name)
         if old is None or old.definition != definition or pickled not in (None, old.pickled):
             entries[name] = _Entry(definition, None, pickled, problem)
+            _hand_down()
+
+
+class _Inheritance:
+    """Is pickled as the ``snapshot`` of that moment, so a child imports nothing to receive it."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return bytes, (snapshot(),)
+
+
+def _process_settings() -> dict[str, Any]:
+    """What multiprocessing copies into each ``Process``, whoever makes it and however it is started.
+
+    It travels by the parent's own pipe. A file or an environment variable would be open to other processes.
+    """
+    return multiprocessing.current_process()._config  # type: ignore[attr-defined]
+
+
+def _hand_down() -> None:
+    _process_settings()[__name__] = _Inheritance()
 
 
 def _inherit() -> None:
-    if registrations := inheritance.take():
+    if isinstance(registrations := _process_settings().get(__name__), bytes):
+        _hand_down()
         restore(registrations)
-
-
-inheritance.hand_down(snapshot)

@@ -1,6 +1,5 @@
 import functools
 import multiprocessing
-import pickle
 import subprocess
 import sys
 import textwrap
@@ -229,9 +228,20 @@ def test_a_child_gets_registrations_as_they_are_when_it_starts(tmp_path):
     assert printed == ["ring-old", "ring-new"]
 
 
-def test_the_key_that_carries_registrations_still_cannot_be_pickled_at_will():
-    with pytest.raises(TypeError, match="security"):
-        pickle.dumps(multiprocessing.current_process().authkey)
+def test_a_program_that_registers_nothing_finds_multiprocessing_as_it_was(tmp_path):
+    printed = run_script(
+        tmp_path,
+        """
+        import copyreg, multiprocessing
+
+        process = multiprocessing.current_process()
+        before = dict(process._config)
+        from interdiction_gym.registry import EVADERS
+        EVADERS.find("greedy")
+        print(process._config == before, type(process.authkey) in copyreg.dispatch_table)
+        """,
+    )
+    assert printed == ["True", "False"]
 
 
 def test_an_edited_cell_replaces_only_what_a_cell_registered(things, monkeypatch):
