@@ -6,7 +6,7 @@ from typing import Any
 
 from interdiction_gym.errors import IllegalMoveError
 from interdiction_gym.game.game import Game
-from interdiction_gym.game.state import GameState
+from interdiction_gym.game.state import Arcs, GameState
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.solvers.terms import REMOVED, TRUE
 
@@ -15,24 +15,29 @@ def arc_ids(instance: Instance, arcs: Iterable[Any], what: str) -> tuple[int, ..
     """Raises IllegalMoveError for anything but ids of this network's arcs."""
     try:
         listed = list(arcs)
-        if isinstance(arcs, bytes) or any(isinstance(arc, bool) for arc in listed):
+        if isinstance(arcs, bytes) or bool in map(type, listed):
             raise TypeError
         ids = tuple(map(operator.index, listed))
     except TypeError:
         raise IllegalMoveError(f"{what} must be a sequence of arc ids, not {arcs!r:.80}.") from None
+    count = instance.network.arc_count
     for arc in ids:
-        if not 0 <= arc < instance.network.arc_count:
-            raise IllegalMoveError(
-                f"{what} holds {arc}. Arc ids run from 0 to {instance.network.arc_count - 1}."
-            )
+        if not 0 <= arc < count:
+            raise IllegalMoveError(f"{what} holds {arc}. Arc ids run from 0 to {count - 1}.")
     return ids
 
 
 def legal_path(
-    instance: Instance, blocked: tuple[int, ...], arcs: Iterable[Any], start: int | None = None
-) -> tuple[int, ...]:
-    """From the node ``start``, by default the source."""
+    instance: Instance,
+    blocked: Arcs,
+    arcs: Iterable[Any],
+    start: int | None = None,
+    sound: Arcs | None = None,
+) -> Arcs:
+    """From the node ``start``, by default the source. ``sound`` is a path that is known to be legal."""
     path = arc_ids(instance, arcs, "The evader's path")
+    if path == sound:
+        return path
     graph, network = instance.graph, instance.network
     start = graph.source if start is None else start
     node, visited, fault = start, {start}, None

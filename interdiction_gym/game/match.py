@@ -113,9 +113,9 @@ class Match:
     def legal_walk(self, arcs: Iterable[Any]) -> Arcs:
         """If she is cut off, ``arcs`` is ignored. Else they must make a simple, open path to the target."""
         blocked, shortest, _ = self.response
-        return (
-            legal_path(self.game.instance, blocked, arcs) if shortest and arcs is not shortest else shortest
-        )
+        if not shortest or arcs is shortest:
+            return shortest
+        return legal_path(self.game.instance, blocked, arcs, sound=shortest)
 
     def walk(self, path: Arcs) -> int:
         """``follow``, in a game that hides nothing."""

@@ -89,14 +89,16 @@ class PathQueries:
         """The greedy evader's move."""
         response = self._responses.get(blocked)
         if response is None:
-            cost, path = self.shortest(blocked)
+            cost, arcs = _shortest_path(*self.under(blocked))
+            path = tuple(arcs.tolist())
             response = Response(blocked, path, cost if path else self.cutoff)
             self.remember(self._responses, blocked, response)
         return response
 
     def under(self, blocked: Sequence[int]) -> tuple[Graph, Ints]:
         """What the path kernels take: the graph with this block's delays, and the arcs that it removes."""
-        return under_block(self.graph, self.delay, np.array(blocked, np.int64))
+        arcs = np.array(blocked, np.int64)
+        return (self.graph, arcs) if self.delay is None else under_block(self.graph, self.delay, arcs)
 
     def shortest(self, blocked: Sequence[int], avoid: Sequence[int] = ()) -> Route:
         """The first path under this block without the arcs to avoid; else INFINITE and no arcs."""

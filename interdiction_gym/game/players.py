@@ -96,6 +96,8 @@ def _make(registry: Registry, spec: Spec) -> Any:
     player: Any
     if isinstance(spec, str) and (player := registry.plain_built_in(spec)) is not None:
         return player() if inspect.isclass(player) else player  # the checks below cost as much as a round
+    if _takes_only_a_view(spec):
+        return spec
     if (folder := run_folder(registry, spec)) is not None:
         return importlib.import_module(RUN_LOADER).load_player(folder, role)
     player, params = registry.find(spec) if isinstance(spec, str) else (spec, {})
@@ -118,6 +120,14 @@ def _make(registry: Registry, spec: Spec) -> Any:
     check_parameters(what, player, params, skip=1)
     player = _fresh_copy(what, player)
     return functools.update_wrapper(functools.partial(player, **params), player) if params else player
+
+
+def _takes_only_a_view(player: Any) -> bool:
+    """Whether it is a plain function of one argument, which needs neither a check nor a copy."""
+    return inspect.isfunction(player) and (
+        player.__code__.co_argcount,
+        player.__code__.co_kwonlyargcount,
+    ) == (1, 0)
 
 
 def _is_bare_model(player: Any) -> bool:
