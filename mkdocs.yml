@@ -18,6 +18,7 @@ nav:
       - docs/environments.md
       - docs/own-algorithm.md
       - docs/own-players.md
+      - docs/change-the-game.md
       - docs/baselines.md
       - docs/training.md
       - docs/opponents.md

@@ -6,7 +6,12 @@ from typing import TYPE_CHECKING, Any
 from interdiction_gym import catalogue, extras
 from interdiction_gym.envs.ids import register_environments
 from interdiction_gym.errors import IllegalMoveError, InputError, InputWarning, SolverLimitError, WorkerError
-from interdiction_gym.registry import register_evader, register_generator, register_interdictor
+from interdiction_gym.registry import (
+    register_evader,
+    register_feedback,
+    register_generator,
+    register_interdictor,
+)
 
 if TYPE_CHECKING:
     from interdiction_gym.agents.graph_policy import GraphPolicy as GraphPolicy
@@ -53,6 +58,7 @@ __all__ = [
     "most_vital_arcs",
     "play",
     "register_evader",
+    "register_feedback",
     "register_generator",
     "register_interdictor",
     "save_instance",

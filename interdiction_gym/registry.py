@@ -1,4 +1,4 @@
-"""Generators, evaders and interdictors by name. Nothing heavy is imported until a name is used."""
+"""Generators, players and feedback rules by name. Nothing heavy is imported until a name is used."""
 
 import functools
 import importlib
@@ -154,7 +154,8 @@ class Registry:
 
 
 GENERATORS, EVADERS, INTERDICTORS = Registry("generator"), Registry("evader"), Registry("interdictor")
-_REGISTRIES = {registry.kind: registry for registry in (GENERATORS, EVADERS, INTERDICTORS)}
+FEEDBACKS = Registry("feedback")
+_REGISTRIES = {registry.kind: registry for registry in (GENERATORS, EVADERS, INTERDICTORS, FEEDBACKS)}
 
 
 def register_generator(name: str, *, replace: bool = False) -> Callable[[Registered], Registered]:
@@ -182,6 +183,16 @@ def register_interdictor(name: str, *, replace: bool = False) -> Callable[[Regis
     to block. Raises InputError for a built-in name, and without ``replace`` for one in use.
     """
     return INTERDICTORS.register(name, replace=replace)
+
+
+def register_feedback(name: str, *, replace: bool = False) -> Callable[[Registered], Registered]:
+    """A decorator that names a rule for what the interdictor learns, in this process and in its workers.
+
+    The rule is a function, or a class with ``__call__``, that takes an ``Instance`` and the evader's walks so
+    far, and depends on nothing else. It returns the ids of the arcs that he knows, or a dict from each of
+    those to the cost that he takes it to have. Raises InputError, without ``replace``, for a name in use.
+    """
+    return FEEDBACKS.register(name, replace=replace)
 
 
 def _called_from_cell(frame: FrameType | None) -> bool:

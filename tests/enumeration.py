@@ -17,6 +17,7 @@ def _cases(*names):
 
 
 CASES, DELAY_CASES = _cases("paper_examples", "small_games"), _cases("delay_games")
+UPPER_COST_CASES = _cases("upper_cost_games")
 
 
 def splitmix(word):
@@ -104,6 +105,40 @@ class BruteForce:
         )
 
 
+class ByRule(BruteForce):
+    """Under a feedback rule. Its state is all of her walks, so it merges nothing."""
+
+    def __init__(self, data, rule, tie_rule="cheapest"):
+        super().__init__(data, tie_rule)
+        self.instance, self.rule, self.start = instance_from_dict(data), rule, ()
+        self._block_for = functools.cache(self._block_for)
+
+    def belief(self, walks):
+        """What he takes each known arc to cost."""
+        belief = self.rule(self.instance, walks)
+        if isinstance(belief, dict):
+            return belief
+        upper = {arc: each["upper_cost"] for arc, each in enumerate(self.arcs) if "upper_cost" in each}
+        doubted = upper.keys() - set().union(*walks)
+        return {arc: upper[arc] if arc in doubted else self.observed(arc) for arc in belief}
+
+    def _block(self, walks):
+        return self._block_for(frozenset(self.belief(walks).items()))
+
+    def _block_for(self, belief):
+        his = BruteForce(self.data, self.tie_rule)
+        his.observed = dict(belief).get
+        return his.block(frozenset(dict(belief)))
+
+    def _optimum(self, walks, rounds):
+        if not rounds:
+            return 0
+        blocked = self.block(walks)
+        costs = {path: self.cost(path, blocked) for path in self.open_paths(blocked)}
+        ways = (costs or {(): self.data["cutoff_cost"]}).items()
+        return min(cost + self.optimum((*walks, path), rounds - 1) for path, cost in ways)
+
+
 @st.composite
 def small_games(draw, most_arcs=13, most_budget=4, most_horizon=3, known=True):
     """Multigraphs with loops, zero costs, ties, protected arcs and noise. A chain joins the ends."""
@@ -143,6 +178,16 @@ def delay_games(draw, **sizes):
         if rng.random() < share:
             arc["block_delay"] = rng.randint(0, longest)
     return data | {"format": 2}
+
+
+@st.composite
+def upper_cost_games(draw, **sizes):
+    """``small_games`` or ``delay_games`` in which most known arcs have an upper cost."""
+    data, rng = draw(small_games(**sizes) | delay_games(**sizes)), draw(st.randoms(use_true_random=True))
+    for arc in data["arcs"]:
+        if arc["known"] and rng.random() < 0.8:
+            arc["upper_cost"] = arc["cost"] + rng.randint(0, rng.choice([2, 30, 300]))
+    return data | {"format": 3}
 
 
 def instance_of(case):

@@ -3,7 +3,7 @@
 from interdiction_gym.cli.options import Json
 from interdiction_gym.cli.output import print_json, say
 from interdiction_gym.errors import InputError
-from interdiction_gym.registry import EVADERS, GENERATORS, INTERDICTORS, Registry
+from interdiction_gym.registry import EVADERS, FEEDBACKS, GENERATORS, INTERDICTORS, Registry
 
 
 def _summary(registry: Registry, name: str) -> str:
@@ -20,7 +20,8 @@ def list_names(json: Json = False) -> None:
 
     listing = {
         f"{registry.kind}s": {name: _summary(registry, name) for name in registry.names()}
-        for registry in (GENERATORS, EVADERS, INTERDICTORS)
+        for registry in (GENERATORS, EVADERS, INTERDICTORS, FEEDBACKS)
+        if registry.names()  # no feedback rule is built in
     } | {"suites": SUITES, "examples": EXAMPLE_SUMMARIES}
     if json:
         print_json(listing)

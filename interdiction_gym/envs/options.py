@@ -1,6 +1,7 @@
 """The keyword arguments that both environments take, checked once."""
 
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 from interdiction_gym.encoding.interface import Interface
@@ -41,6 +42,8 @@ class Options:
         if self.interdictor is not None:
             make_interdictor(self.interdictor)
         checked_model(self.interface.model)
+        for rules, source in product(self.rules, self.sources):
+            rules.check_sight(source.evader_sees)
 
     @classmethod
     def parse(cls, given: dict[str, Any]) -> "Options":

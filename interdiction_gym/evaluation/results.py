@@ -22,7 +22,7 @@ from interdiction_gym.files import StrPath, check_writable, read_json, write_fil
 if TYPE_CHECKING:
     import pandas
 
-FORMAT = 2  # results in which no game is repeated over draws are written as format 1
+FORMAT = 3  # with a feedback rule. Others are written as 2 if games are repeated over draws, and else as 1
 
 _FIGURES = ("loss", "regret", "time_stability", "lower_bound")
 _CSV_FIELDS = ("evader", "interdictor", *_FIGURES, "optimal", "seconds", "error")
@@ -96,7 +96,9 @@ class Evaluation:
         one_game = [
             group for group, each in self.sampling.items() if each["distinct"] == 1 < self.groups.count(group)
         ]
-        return list(text_tables(shown, self.groups, self.settings["tie_rule"], one_game))
+        rules = f"tie rule {self.settings['tie_rule']}"
+        rules += f", feedback {self.settings['feedback']}" if "feedback" in self.settings else ""
+        return list(text_tables(shown, self.groups, rules, one_game))
 
     def results(self, evader: str, interdictor: str | None = None) -> list[Result]:
         """This evader's games, by instance. The interdictor is by default the first."""
@@ -156,7 +158,7 @@ class Evaluation:
 
     @property
     def _format(self) -> int:
-        return FORMAT if "draws" in self.settings else 1
+        return FORMAT if "feedback" in self.settings else 2 if "draws" in self.settings else 1
 
     def as_dict(self) -> dict[str, Any]:
         derived = {"losses": self.losses, "summaries": [asdict(summary) for summary in self.summaries]}
@@ -200,7 +202,7 @@ class Evaluation:
     def load(cls, path: StrPath) -> "Evaluation":
         """Read what ``save`` wrote. A CSV file holds no rounds. Raises InputError for any other file."""
         as_csv = Path(path).suffix.lower() == ".csv"
-        content = {} if as_csv else read_json(path, "results", 1, FORMAT)
+        content = {} if as_csv else read_json(path, "results", 1, 2, FORMAT)
         try:
             content = _read_csv(path) if as_csv else content
             stored = {name: content[name] for name in cls.__dataclass_fields__ if name in content}

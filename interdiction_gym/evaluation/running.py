@@ -14,7 +14,8 @@ from interdiction_gym.evaluation.report import check_report_path, write_report
 from interdiction_gym.evaluation.results import Evaluation, check_results_path
 from interdiction_gym.evaluation.workloads import Origin, Workload, workload_of
 from interdiction_gym.files import StrPath
-from interdiction_gym.game.rules import Rules, SolverOptions
+from interdiction_gym.game.players import Spec
+from interdiction_gym.game.rules import DEFAULT_RULES, Rules, SolverOptions
 from interdiction_gym.parallel.workers import Workers
 from interdiction_gym.progress import default_progress
 from interdiction_gym.registry import EVADERS, INTERDICTORS
@@ -29,6 +30,7 @@ def evaluate(
     seed: int = 0,
     draws: int | None = None,
     tie_rule: str = Rules.tie_rule,
+    feedback: Spec | None = None,
     solver: str = SolverOptions.solver,
     time_limit: float | None = None,
     jobs: int = Workers.jobs,
@@ -46,7 +48,7 @@ def evaluate(
     report. A list in that dict, or a pattern of folders such as ``runs/seed-*``, is the runs of one method,
     reported as one row. The evaders are by default ``greedy`` and ``algorithm1``, or where ``evader_sees``
     hides something ``greedy`` and ``sampled``.
-    A game in which a player raises is recorded in ``failures``.
+    ``feedback`` is as in ``play``. A game in which a player raises is recorded in ``failures``.
 
     Each game is repeated over ``draws`` seeds, and its loss is their mean. By default there are 4 under
     ``detection``, and else 1.
@@ -57,10 +59,13 @@ def evaluate(
     check_integer("seed", seed, 0)
     if draws is not None:
         check_integer("draws", draws, 1, 10_000)
-    rules, solving, workers = Rules(tie_rule), SolverOptions(solver, time_limit), Workers(jobs, scheduler)
+    rules, solving = Rules(tie_rule, feedback), SolverOptions(solver, time_limit)
+    workers, rule_digests = Workers(jobs, scheduler), rules.digests()
     _check_files(out, report, resume, overwrite)
     begun = begun_with(Path(out)) if out is not None and resume else {}
     workload = workload_of(instances, count, seed)
+    for sample in workload.samples:
+        rules.check_sight(sample.evader_sees)
     if report is not None:
         _check_replayable(workload)
     if evaders is None:
@@ -71,19 +76,21 @@ def evaluate(
         workload, {"greedy": "greedy"} | walkers.specs, blockers.specs, rules, solving, seed, draws
     )
     referee.check_players()
-    settings = {"instances": workload.description, "seed": int(seed), "tie_rule": tie_rule}
+    settings = {"instances": workload.description, "seed": int(seed), **rules.describe()}
     settings |= {"evaders": walkers.describe(), "interdictors": blockers.describe()}
     if (most_draws := draws or (CHANCE_DRAWS if workload.by_chance else 1)) > 1:
         settings["draws"] = int(most_draws)
     settings = json.loads(json.dumps(settings))
     journal = None
     if out is not None:
-        digests = workload.digests() | walkers.digests() | blockers.digests()
+        digests = workload.digests() | walkers.digests() | blockers.digests() | rule_digests
         journal = Journal(Path(out), settings, digests, resume=resume, overwrite=overwrite)
     games, origins = _play_all(referee, workers, journal, progress or default_progress("Instances"))
     best = (
-        [entry.loss for entry in workload.entries if entry.loss is not None] if tie_rule == "cheapest" else []
+        [entry.loss for entry in workload.entries if entry.loss is not None] if rules == DEFAULT_RULES else []
     )
+    if rule_digests:  # the journal holds it among its digests
+        [settings["feedback_digest"]] = rule_digests.values()
     evaluation = Evaluation(
         workload.names, list(walkers.specs), list(blockers.specs), games, workload.groups, best or None,
         settings | {"solver": solver, "time_limit": time_limit}, versions("torch"),
@@ -93,7 +100,7 @@ def evaluate(
         evaluation.save(out, overwrite=overwrite)
         journal.path.unlink()
     if report is not None:
-        write_report(report, evaluation, workload, overwrite=overwrite)
+        write_report(report, evaluation, workload, rules, overwrite=overwrite)
     return evaluation
 
 

@@ -61,7 +61,7 @@ def _comparison(title: str, summaries: list[Summary]) -> TextTable:
 
 
 def text_tables(
-    summaries: Sequence[Summary], groups: Sequence[str], rule: str, one_game: Collection[str]
+    summaries: Sequence[Summary], groups: Sequence[str], rules: str, one_game: Collection[str]
 ) -> Iterator[TextTable]:
     """A comparison for each setting and interdictor, and with several interdictors the cross table.
 
@@ -77,7 +77,7 @@ def text_tables(
         games = (
             f"one game, played {count} times" if setting in one_game else f"{count} game{'s' * (count != 1)}"
         )
-        yield _comparison(f"{setting}: {games}, interdictor {interdictor}, tie rule {rule}", block)
+        yield _comparison(f"{setting}: {games}, interdictor {interdictor}, {rules}", block)
     columns = {interdictor: block for (setting, interdictor), block in blocks.items() if setting == ALL}
     if len(columns) > 1:
         rows = [

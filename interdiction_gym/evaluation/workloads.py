@@ -183,6 +183,7 @@ def _rules_label(instance: Instance) -> str:
     """Settings that differ in their rules give their instances the same names."""
     marks = {
         "noisy": instance.observed_cost is not None,
+        "upper costs": instance.upper_cost is not None,
         "delays or blocking costs": instance.terms is not None,
     }
     rules = [f"budget {instance.budget}", f"horizon {instance.horizon}", *filter(marks.get, marks)]
@@ -203,5 +204,7 @@ def _content(instance: Instance) -> bytes:
     arrays = [network.tail, network.head, network.cost, network.protected, instance.observed_ticks]
     if instance.terms is not None:
         arrays += [instance.terms.delay, instance.terms.price]
+    if instance.upper_cost is not None:
+        arrays += [instance.upper_cost]
     variants = repr(variants_of(instance)).encode() if variants_of(instance) else b""
     return b"".join([repr(rules).encode(), *(array.tobytes() for array in arrays), variants])

@@ -65,8 +65,9 @@ class Episode:
             {"blocked": list(r.blocked), "path": list(r.path), "cost": r.cost} for r in self.rounds
         ]
         if self.instance.detection < 1:
-            for record, (before, after) in zip(rounds, pairwise(known_sets(self)), strict=True):
-                record["noticed"] = sorted(after - before)
+            for record, (before, after) in zip(rounds, pairwise(states_of(self)), strict=True):
+                walk, seen = after.walks[-1]
+                record["noticed"] = sorted(set(among(walk, seen & self._game.exposed(before))))
         if self.instance.evader_sees == "adjacent":
             for record, played in zip(rounds, self.rounds, strict=True):
                 record["seen_blocked"] = list(seen_blocks(self, played))
@@ -89,12 +90,3 @@ def states_of(episode: Episode) -> Iterator[GameState]:
     """The state before each round, and after the last."""
     game = episode._game
     return accumulate((played.path for played in episode.rounds), game.after, initial=game.start)
-
-
-def known_sets(episode: Episode) -> Iterator[frozenset[int]]:
-    """What he knew in each of those states. A set that has not grown is the same object."""
-    bits, known = None, frozenset[int]()
-    for state in states_of(episode):
-        if state.known != bits:
-            bits, known = state.known, frozenset(episode._game.ids(state.known))
-        yield known

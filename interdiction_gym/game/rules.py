@@ -9,10 +9,8 @@ from typing import Any
 
 from interdiction_gym.errors import InputError
 from interdiction_gym.fingerprints import code_digest
-from interdiction_gym.registry import Registry, check_parameters
+from interdiction_gym.registry import FEEDBACKS, check_parameters
 from interdiction_gym.settings import Settings, anything, declare, number, one_of
-
-FEEDBACKS = Registry("feedback")
 
 TIE_RULES = ("cheapest", "semi-oracle", "scrambled")  # in the order of the solvers' codes
 SOLVERS = ("auto", "search", "cpsat")
@@ -48,16 +46,25 @@ class Rules(Settings):
 
     @property
     def feedback_name(self) -> str:
-        """As typed, or a callable's name."""
-        spec = self.feedback.func if isinstance(self.feedback, functools.partial) else self.feedback
-        return spec if isinstance(spec, str) else getattr(spec, "__name__", type(spec).__name__)
+        """As typed, or a callable's name. Empty in the paper's game."""
+        spec = self.feedback
+        if spec is None or isinstance(spec, str):
+            return spec or ""
+        spec, params = (spec.func, spec.keywords) if isinstance(spec, functools.partial) else (spec, {})
+        shown = (f":{key}={value}" for key, value in params.items() if isinstance(value, int | float | str))
+        return getattr(spec, "__name__", type(spec).__name__) + "".join(shown)
+
+    def digests(self) -> dict[str, str]:
+        """Of the user's code, which a resumed evaluation or run must find unchanged."""
+        if self.feedback is None:
+            return {}
+        return {"feedback rule": code_digest([code_digest(self.rule), code_digest(self.merge_key)])}
 
     def describe(self) -> dict[str, Any]:
-        """The whole of the rules, ready for JSON. A user's rule is given by its name and a digest."""
-        if self.feedback is None:
-            return {"tie_rule": self.tie_rule}
-        digest = code_digest((self.rule, self.merge_key))
-        return {"tie_rule": self.tie_rule, "feedback": self.feedback_name, "feedback_digest": digest}
+        """Ready for JSON."""
+        return {"tie_rule": self.tie_rule} | (
+            {"feedback": self.feedback_name} if self.feedback is not None else {}
+        )
 
     def check_sight(self, evader_sees: str) -> None:
         """Her guesses at a hidden state assume that he forgets nothing and changes no cost."""

@@ -45,6 +45,12 @@ class SettingFields(Settings):
         1.0, number(0, 1), "The chance that he notices an unknown arc of her walk.", mixable=True
     )
     evader_sees: str = declare("all", one_of(SIGHTS), "What she sees of him.", mixable=True)
+    uncertainty: float = declare(
+        0.0,
+        number(0, 1e6),
+        "Until she walks an arc that he knew at the start, he overrates its cost by up to this share.",
+        mixable=True,
+    )
 
 
 def variants_of(game: Any) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Instances as JSON files, in format 1, or in format 2 if they use a variant of the game."""
+"""Instances as JSON files, in the oldest format that holds the variants of the game that they use."""
 
 import json
 import math
@@ -76,7 +76,7 @@ def instance_to_dict(instance: Instance) -> dict[str, Any]:
     network = instance.network
     names = _file_names(network.nodes)
     data: dict[str, Any] = {
-        "format": 2 if instance.terms or variants_of(instance) else 1,
+        "format": _format_for(instance),
         "source": names[network.find(instance.source)],
         "target": names[network.find(instance.target)],
         "budget": instance.budget,
@@ -91,6 +91,12 @@ def instance_to_dict(instance: Instance) -> dict[str, Any]:
     return data
 
 
+def _format_for(instance: Instance) -> int:
+    if instance.upper_cost is not None:
+        return 3
+    return 2 if instance.terms or variants_of(instance) else 1
+
+
 def _arc_records(instance: Instance, names: Sequence[int | str]) -> list[dict[str, Any]]:
     network = instance.network
     rows = zip(network.tail.tolist(), network.head.tolist(), network.cost.tolist(), strict=True)
@@ -102,6 +108,10 @@ def _arc_records(instance: Instance, names: Sequence[int | str]) -> list[dict[st
     if instance.observed_cost is not None:
         for record, observed in zip(arcs, instance.observed_cost.tolist(), strict=True):
             record["observed_cost"] = _short(observed)
+    if instance.upper_cost is not None:
+        for record, upper in zip(arcs, instance.upper_cost.tolist(), strict=True):
+            if not math.isnan(upper):
+                record["upper_cost"] = _short(upper)
     for record, delay, price in zip(
         arcs, delays(network).tolist(), block_costs(network).tolist(), strict=True
     ):

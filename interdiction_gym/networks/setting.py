@@ -94,7 +94,7 @@ class Setting(SettingFields):
         return {"fixed_network": network, "_ends": ends, "_digest": _digest(self._file, network)}
 
     def draw(self, rng: np.random.Generator, name: str = "") -> Instance:
-        """One instance. Neither noise nor horizon changes its graph, endpoints or known arcs."""
+        """One instance. Noise, uncertainty and horizon change neither its graph, endpoints nor known arcs."""
         self._try_generator()
         instance, draw = self._draw(rng, name)
         self._tally.add(draw)
@@ -108,7 +108,10 @@ class Setting(SettingFields):
         network = bare.network
         known = draw_known(writable(bare.graph), rng) if network.known is None else bare.known
         observed = draw_observed(network.cost, known, self.noise, rng)
-        instance = bare.with_information(known, network.observed_cost if observed is None else observed, name)
+        observed, upper = network.observed_cost if observed is None else observed, None
+        if self.uncertainty:
+            upper = network.cost * rng.uniform(1, 1 + self.uncertainty, network.arc_count)
+        instance = bare.with_information(known, observed, name, upper)
         return instance, Draw(tries, network.known is not None, instance.terms is not None)
 
     def _try_generator(self) -> None:
@@ -242,6 +245,7 @@ class Setting(SettingFields):
         shown = {"source": self.source, "target": self.target, "budget": self.budget, "horizon": self.horizon}
         shown |= {"noise": self.noise or None, "cutoff cost": self.cutoff_cost}
         shown |= {"protected hops": self.protect_ends or None, "delay factor": self.delay_factor}
+        shown |= {"uncertainty": self.uncertainty or None}
         for name, declared in declarations(ReadOptions).items() if self.read_options else ():
             if (value := getattr(self.read_options, name)) != declared.default:
                 shown[name.replace("_", " ")] = value
@@ -257,6 +261,8 @@ class Setting(SettingFields):
             described[name] = getattr(self, name)
         if self.delay_factor is not None:
             described["delay_factor"] = self.delay_factor
+        if self.uncertainty:
+            described["uncertainty"] = self.uncertainty
         described |= variants_of(self)
         if self.read_options is not None:
             described["read_options"] = stored_form(self.read_options, since="decimal")
@@ -293,5 +299,5 @@ def _digest(file: Path | None, network: Network) -> str:
         with file.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()
     arrays = [network.tail, network.head, network.cost, network.protected, network.known, network.zones]
-    arrays += [network.block_delay, network.block_cost]
+    arrays += [network.block_delay, network.block_cost, network.upper_cost]
     return hashlib.sha256(b"".join(array.tobytes() for array in arrays if array is not None)).hexdigest()

@@ -106,7 +106,8 @@ def _game_wording(scene: Scene, frames: Sequence[Frame]) -> Wording:
     key = {name: stroke.label for name, stroke in (STATUSES | {"revealed": BANDS["revealed"]}).items()}
     if any(frame.previous for frame in frames):
         key["previous"] = BANDS["previous"].label
-    return Wording(headline(scene.instance), key | {"blocked": block_word(scene.instance.network)})
+    heading = headline(scene.instance, frames[0].feedback)
+    return Wording(heading, key | {"blocked": block_word(scene.instance.network)})
 
 
 def _figure(

@@ -20,9 +20,10 @@ def amount(cost: float) -> str:
     return f"{cost:,.0f}" if 1e5 <= cost < 1e12 else f"{cost:,.6g}"
 
 
-def headline(instance: Instance) -> str:
+def headline(instance: Instance, feedback: str = "") -> str:
     ends = f"from {plain(instance.source)} to {plain(instance.target)}, budget {instance.budget}"
-    return ", ".join([f"{plain(instance.name, 40) or 'Game'}: {ends}", *variant_labels(instance)])
+    rules = variant_labels(instance) + ([f"feedback {plain(feedback, 40)}"] if feedback else [])
+    return ", ".join([f"{plain(instance.name, 40) or 'Game'}: {ends}", *rules])
 
 
 def block_word(network: Network) -> str:
@@ -32,10 +33,14 @@ def block_word(network: Network) -> str:
     return "removed or delayed" if np.isnan(delays(network)[~network.protected]).any() else "delayed"
 
 
-def arc_cost(network: Network, arc: int, blocked: bool) -> str:
-    """Such as ``3``, or ``3+2`` while a block delays it. A blocking cost other than 1 follows in brackets."""
+def arc_cost(network: Network, arc: int, blocked: bool, upper: float | None = None) -> str:
+    """Such as ``3``, or ``3+2`` while a block delays it. A blocking cost other than 1 follows in brackets.
+
+    While he takes the arc at an ``upper`` cost, that follows its cost, as in ``3≤5``.
+    """
     delay, price = delays(network)[arc], 1 if network.block_cost is None else network.block_cost[arc]
-    text = amount(network.cost[arc]) + (f"+{amount(delay)}" if blocked and not np.isnan(delay) else "")
+    text = amount(network.cost[arc]) + ("" if upper is None else f"≤{amount(upper)}")
+    text += f"+{amount(delay)}" if blocked and not np.isnan(delay) else ""
     return text if price == 1 else f"{text} [{price}]"
 
 

@@ -60,10 +60,12 @@ class Panel:
             self._marks(crosses[unseen], max(10 * self.weight, 8), _MARKS, **UNSEEN_MARK)
         self._nodes(frame)
         if few:
+            upper = self.scene.instance.upper_cost
+            doubted = {} if upper is None else {arc: upper.item(arc) for arc in frame.doubted}
             for arc, place in zip(self.scene.curves, self._along(list(self.scene.curves), 0.36), strict=True):
                 self._text(
                     place,
-                    arc_cost(self.network, arc, arc in frame.blocked),
+                    arc_cost(self.network, arc, arc in frame.blocked, doubted.get(arc)),
                     8,
                     _COSTS,
                     color=INK,

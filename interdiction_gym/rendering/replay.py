@@ -8,7 +8,7 @@ import numpy as np
 from interdiction_gym.game.episode import Episode
 from interdiction_gym.networks.block_terms import block_costs, delays
 from interdiction_gym.rendering import palette
-from interdiction_gym.rendering.frames import Frame, frames_of
+from interdiction_gym.rendering.frames import Frame, frames_of, opening_frame
 from interdiction_gym.rendering.labels import headline, plain
 from interdiction_gym.rendering.scene import Scene, scene_of
 
@@ -20,7 +20,8 @@ def replay_data(episodes: Sequence[Episode]) -> dict[str, Any]:
     four control points of a cubic Bezier curve between its nodes' centres, and its ``tail`` and ``head``
     are positions in ``nodes``. A round's ``status`` has a letter for each entry of ``arcs``, the initial of a
     key of ``statuses``; its other lists hold arc ids. A delayed arc that she walks is in ``blocked`` too.
-    A round with blocks that she did not see lists them as ``unseen``.
+    A round with blocks that she did not see lists them as ``unseen``, and one in which he knows other arcs
+    of the ``backdrop`` than at first has a flag for each as ``backdrop_known``.
     Text is printable, but not escaped for HTML.
     """
     scene = scene_of(*episodes)
@@ -34,12 +35,15 @@ def replay_data(episodes: Sequence[Episode]) -> dict[str, Any]:
 
     def terms(arc: int) -> dict[str, float]:
         given = {} if np.isnan(delay[arc]) else {"block_delay": float(delay[arc])}
+        if instance.upper_cost is not None and not np.isnan(instance.upper_cost[arc]):
+            given["upper_cost"] = float(instance.upper_cost[arc])
         return given if price[arc] == 1 else given | {"block_cost": int(price[arc])}
 
     order = {node: index for index, node in enumerate(scene.nodes)}
-    known = set(instance.known)
+    openings = list(map(opening_frame, episodes))
+    known, rules = openings[0].known, dict.fromkeys(filter(None, (frame.feedback for frame in openings)))
     return {
-        "title": headline(instance),
+        "title": headline(instance, " or ".join(rules)),
         "note": scene.note,
         "width": round(right - left, 4),
         "height": round(top - bottom, 4),
@@ -66,7 +70,7 @@ def replay_data(episodes: Sequence[Episode]) -> dict[str, Any]:
         ],
         "statuses": {name: _stroke(stroke) for name, stroke in palette.STATUSES.items()},
         "revealed": _stroke(palette.BANDS["revealed"]),
-        "episodes": [[_round(scene, frame) for frame in frames_of(episode)] for episode in episodes],
+        "episodes": [[_round(scene, frame, known) for frame in frames_of(episode)] for episode in episodes],
     }
 
 
@@ -74,7 +78,10 @@ def _stroke(stroke: palette.Stroke) -> dict[str, Any]:
     return stroke._asdict() | {"dashes": list(stroke.dashes)}
 
 
-def _round(scene: Scene, frame: Frame) -> dict[str, Any]:
+def _round(scene: Scene, frame: Frame, at_first: frozenset[int]) -> dict[str, Any]:
+    rarer: dict[str, Any] = {"unseen": list(frame.unseen)} if frame.unseen else {}
+    if not (frame.known ^ at_first).isdisjoint(scene.backdrop):
+        rarer["backdrop_known"] = [int(arc in frame.known) for arc in scene.backdrop]
     return {
         "title": frame.title,
         "score": frame.score,
@@ -85,4 +92,4 @@ def _round(scene: Scene, frame: Frame) -> dict[str, Any]:
         "walked": list(frame.walked),
         "revealed": list(frame.revealed),
         "status": "".join(frame.status(arc)[0] for arc in scene.curves),
-    } | ({"unseen": list(frame.unseen)} if frame.unseen else {})
+    } | rarer

@@ -14,6 +14,8 @@ _MOST_ARCS, _MOST_COSTS = 20, 12
 def describe(episode: Episode, frame: Frame) -> str:
     instance, network = episode.instance, episode.instance.network
     rows = {"known": f"{len(frame.known):,} of {network.arc_count:,} arcs"}
+    if frame.doubted:
+        rows["known"] += f", {len(frame.doubted):,} of them at upper costs"
     if protected := int(network.protected.sum()):
         rows["protected"] = f"{protected:,} of {network.arc_count:,} arcs"
     if frame.number:
@@ -29,14 +31,17 @@ def describe(episode: Episode, frame: Frame) -> str:
             )
         rows["revealed"] = _listing(network, frame.revealed)
         if instance.detection < 1:
-            missed = (arc for arc in frame.walked if arc not in frame.known and arc not in frame.revealed)
+            news = (arc for arc in frame.walked if arc not in frame.known or arc in frame.doubted)
+            missed = (arc for arc in news if arc not in frame.revealed)
             rows["missed"] = _listing(network, tuple(dict.fromkeys(missed)))
+        if frame.forgotten:
+            rows["forgotten"] = _listing(network, frame.forgotten)
     if frame.previous:
         rows["last path"] = _route(network, frame.previous)
     if episode.rounds:
         costs = ", ".join(amount(played.cost) for played in episode.rounds[-_MOST_COSTS:])
         rows["costs"] = f"..., {costs}" if len(episode.rounds) > _MOST_COSTS else costs
-    lines = [headline(instance), f"{frame.title}: {frame.score}"]
+    lines = [headline(instance, frame.feedback), f"{frame.title}: {frame.score}"]
     return "\n".join(lines + [f"  {name:<10}{value}" for name, value in rows.items()]) + "\n"
 
 

@@ -77,7 +77,7 @@ class League:
             "models": {},  # by added evader: the interdictors whom she answers
             "losses": {purpose: {} for purpose in _PURPOSES},  # by evader and interdictor
         }
-        for name, value in self.record["fixed"].items():
+        for name, value in ({"feedback": [None], "uncertainty": [0]} | self.record["fixed"]).items():
             if fixed.get(name) != value:
                 raise InputError(
                     f"The {name} has changed since {out} was started. Restore it, or choose another --out."

@@ -5,6 +5,7 @@ import json
 import tomllib
 from collections import ChainMap
 from collections.abc import Mapping
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -68,6 +69,8 @@ class Recipe:
             raise InputError("A policy's model is saved with it. Give a name, a run's folder or actual.")
         self.rules, self.solving = mixtures(Rules, values), build(SolverOptions, values)
         self.settings = mixtures(Setting, values)
+        for rules, setting in product(self.rules, self.settings):
+            rules.check_sight(setting.evader_sees)
         if self.design.method == "value" and all(setting.horizon == 1 for setting in self.settings):
             raise InputError(
                 "In one round the shortest path is best, so there is no value to learn. Raise --horizon."
@@ -116,7 +119,8 @@ class Recipe:
     def digests(self) -> dict[str, Any]:
         """Of the user's code and data, which a resumed run must find unchanged."""
         others = INTERDICTORS if self.design.seat == "evader" else EVADERS
-        return {
+        rules = [digest for each in self.rules for digest in each.digests().values()]
+        return ({"feedback rule": rules} if rules else {}) | {
             "generator or network": sorted({setting.code_digest for setting in self.settings}),
             "opponent": "".join(player_digest(others, each) for each in self.opponents.players),
         }

@@ -84,5 +84,6 @@ def _write_report(path: StrPath, folder: Path, recipe: Recipe, workers: Workers,
     )
     evaluate(
         instances, evaders, interdictors, tie_rule=recipe.rules[0].tie_rule, solver=recipe.solving.solver,
-        jobs=workers.jobs, scheduler=workers.scheduler, report=path, overwrite=overwrite,
+        feedback=recipe.rules[0].feedback, jobs=workers.jobs, scheduler=workers.scheduler, report=path,
+        overwrite=overwrite,
     )  # fmt: skip

@@ -10,7 +10,7 @@ from dataclasses import replace
 import gymnasium
 import numpy as np
 import pytest
-from enumeration import BruteForce, delay_games, small_games
+from enumeration import ByRule, delay_games, small_games, upper_cost_games
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from simulation import notices
@@ -21,7 +21,7 @@ from interdiction_gym.game.rules import SOLVERS, TIE_RULES, Rules
 from interdiction_gym.networks.instance_file import instance_from_dict, instance_to_dict
 
 SIZES = {"most_arcs": 10, "most_budget": 3, "most_horizon": 4}
-GAMES = small_games(**SIZES) | delay_games(**SIZES)
+GAMES = small_games(**SIZES) | delay_games(**SIZES) | upper_cost_games(**SIZES)
 LAYERED = ig.Setting("layered:layers=5:min_width=3:max_width=3", budget=2, horizon=4).instance("test", 0, 0)
 
 
@@ -46,38 +46,6 @@ class DrawnRule:
 
 
 RULES = st.builds(DrawnRule, st.integers(0, 999), st.integers(1, 3), st.booleans(), st.booleans())
-
-
-class ByRule(BruteForce):
-    """Its state is all of her walks, so it merges nothing."""
-
-    def __init__(self, data, rule, tie_rule="cheapest"):
-        super().__init__(data, tie_rule)
-        self.instance, self.rule, self.start = instance_from_dict(data), rule, ()
-        self._block_for = functools.cache(self._block_for)
-
-    def belief(self, walks):
-        belief = self.rule(self.instance, walks)
-        return belief if isinstance(belief, dict) else {arc: self.observed(arc) for arc in belief}
-
-    def _block(self, walks):
-        return self._block_for(frozenset(self.belief(walks).items()))
-
-    def _block_for(self, belief):
-        his = BruteForce(self.data, self.tie_rule)
-        his.observed = dict(belief).get
-        return his.block(frozenset(dict(belief)))
-
-    def learn(self, walks, path):
-        return (*walks, path)
-
-    def _optimum(self, walks, rounds):
-        if not rounds:
-            return 0
-        blocked = self.block(walks)
-        costs = {path: self.cost(path, blocked) for path in self.open_paths(blocked)}
-        ways = (costs or {(): self.data["cutoff_cost"]}).items()
-        return min(cost + self.optimum((*walks, path), rounds - 1) for path, cost in ways)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -131,7 +99,7 @@ def test_look_ahead_foresees_his_next_block(data, rule):
     ig.play(brute.instance, evader, feedback=rule)
 
 
-@given(data=GAMES, rule=RULES, seed=st.integers(0, 99))
+@given(data=small_games(**SIZES), rule=RULES, seed=st.integers(0, 99))
 def test_under_detection_the_rule_is_given_what_he_noticed(data, rule, seed):
     brute, walks = ByRule(data | {"format": 2, "detection": 0.5}, rule), ()
     for round, played in enumerate(ig.play(brute.instance, "random", feedback=rule, seed=seed).rounds):

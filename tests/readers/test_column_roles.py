@@ -147,6 +147,25 @@ def test_values_out_of_range_name_their_line(column, value, message):
         load("csv", {"cost": [5, 7], column: [1, value]}, **{column: column})
 
 
+@every_form
+def test_upper_costs_are_used_unasked_only_by_that_name(form):
+    network, notices = load(form, {"cost": [5, 7], "upper_cost": [None, 7.5]}, undirected=True)
+    np.testing.assert_array_equal(network.upper_cost, [np.nan, np.nan, 7.5, 7.5])
+    assert notices == ""
+    columns = {"cost": [5, 7], "max_cost": [5, 9]}
+    network, notices = load(form, columns)
+    assert network.upper_cost is None and "--upper-cost max_cost." in notices
+    assert load(form, columns, upper_cost="max_cost")[0].upper_cost.tolist() == [5, 9]
+
+
+def test_an_upper_cost_that_cannot_hold_names_its_line():
+    for value in (6.5, "inf"):
+        with pytest.raises(InputError, match=r"Line 3 has upper_cost .* no less than the arc's cost"):
+            load("csv", {"cost": [5, 7], "upper_cost": [5, value]})
+    _, notices = load("csv", {"cost": [5, 7], "upper_cost": [6, 8], "known": [1, 0]})
+    assert "only for known arcs" in notices and "Line 3" in notices
+
+
 def test_a_network_checks_freezes_and_keeps_the_arrays():
     arrays = {"block_delay": [np.nan, 2], "block_cost": [1, 3], "observed_cost": [4, 5]}
     network = Network("ab", [0, 1], [1, 0], [1, 1], **arrays)

@@ -96,7 +96,7 @@ def test_any_instance_survives_saving(names, rows, noisy):
         ('"tail": 2', '"tail": [2]', "an integer or a non-empty string"),
         ('"tail": 2', '"tail": ""', "non-empty"),
         ('"source": "depot"', '"source": "deport"', "Did you mean 'depot'"),
-        ('"format": 1,', '"format": 3, "rules": 3,', "Upgrade"),
+        ('"format": 1,', '"format": 4, "rules": 3,', "Upgrade"),
         ('"id": 4', '"id": 2', "again"),
         ("1.2}", "1.2},", "comma"),
     ],

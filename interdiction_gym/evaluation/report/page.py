@@ -17,6 +17,7 @@ from interdiction_gym.evaluation.run_file import RUN, read_run
 from interdiction_gym.evaluation.text import TextTable, html_table
 from interdiction_gym.evaluation.workloads import Workload
 from interdiction_gym.files import StrPath, check_writable, write_file
+from interdiction_gym.game.rules import Rules
 
 if TYPE_CHECKING:
     from interdiction_gym.evaluation.report.charts import Points
@@ -30,7 +31,9 @@ def check_report_path(path: StrPath, overwrite: bool) -> None:
     check_writable(path, overwrite)
 
 
-def write_report(path: StrPath, evaluation: Evaluation, workload: Workload, *, overwrite: bool) -> None:
+def write_report(
+    path: StrPath, evaluation: Evaluation, workload: Workload, rules: Rules, *, overwrite: bool
+) -> None:
     from interdiction_gym.evaluation.report.replays import replays
 
     tables, first = evaluation.tables(), len(set(evaluation.groups)) * len(evaluation.methods("interdictors"))
@@ -48,7 +51,9 @@ def write_report(path: StrPath, evaluation: Evaluation, workload: Workload, *, o
         charts="".join(_charts(evaluation)),
         opponent=escape(evaluation.interdictors[0]),
         settings=escape(json.dumps(evaluation.settings | {"versions": evaluation.versions}, indent=1)),
-        replays=json.dumps(replays(evaluation, workload), separators=(",", ":")).replace("<", "\\u003c"),
+        replays=json.dumps(replays(evaluation, workload, rules), separators=(",", ":")).replace(
+            "<", "\\u003c"
+        ),
         script=(_HERE / "replay.js").read_text(encoding="utf-8"),
     )
     write_file(path, page.encode(errors="replace"), overwrite=overwrite)

@@ -26,7 +26,7 @@ function along(curve, t) {
 function drawArc(board, arc, status, stroke, scale, radius, cross) {
   const curve = arc.curve.map((point) => point.map((value) => value * scale));
   const line = add(board, "path", { d: `M${curve[0]}C${curve.slice(1).join(" ")}`, class: status, ...look(stroke) });
-  const facts = { arc: arc.id, cost: arc.cost, delay: arc.block_delay, "blocking cost": arc.block_cost };
+  const facts = { arc: arc.id, cost: arc.cost, "upper cost": arc.upper_cost, delay: arc.block_delay, "blocking cost": arc.block_cost };
   const told = Object.entries(facts).flatMap(([name, value]) => (value === undefined ? [] : [`${name} ${value}`]));
   add(line, "title", {}, told.join(", ") + (arc.protected ? ", protected" : ""));
   if (status === "revealed" || status === "unknown") return;
@@ -80,7 +80,8 @@ function drawSeat(seat, replay) {
   board.setAttribute("viewBox", `-36 -8 ${replay.width * scale + 72} ${replay.height * scale + 16}`);
   board.setAttribute("aria-label", `${round.title}: ${round.score}`);
   seat.querySelector(".score").textContent = round.score;
-  for (const { known, line } of replay.backdrop) {
+  for (const [index, { known: atFirst, line }] of replay.backdrop.entries()) {
+    const known = round.backdrop_known?.[index] ?? atFirst;
     const points = line.map((point) => point.map((value) => value * scale)).join(" ");
     add(board, "polyline", { points, ...look(replay.statuses[known ? "known" : "unknown"]) });
   }

@@ -8,6 +8,7 @@ from interdiction_gym.evaluation.workloads import Workload, stream_index
 from interdiction_gym.game.episode import Episode, Round
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.luck import real_luck
+from interdiction_gym.game.rules import Rules
 from interdiction_gym.rendering import replay_data
 
 
@@ -17,7 +18,7 @@ def _episode(game: Game, result: Result) -> Episode:
     return Episode(tuple(rounds), loss, game, game.instance.unit.tick_count(loss))
 
 
-def replays(evaluation: Evaluation, workload: Workload) -> list[dict[str, Any]]:
+def replays(evaluation: Evaluation, workload: Workload, rules: Rules) -> list[dict[str, Any]]:
     """The instances on which the best evader's saving is the median, the largest and the smallest."""
     by_evader = [evaluation.results(evader) for evader in dict.fromkeys(["greedy", *evaluation.evaders])]
     leader = min(
@@ -34,7 +35,7 @@ def replays(evaluation: Evaluation, workload: Workload) -> list[dict[str, Any]]:
         chosen.setdefault(order[place], word)
     shown = []
     for index, word in chosen.items():
-        game = Game(workload.instance(index)).with_luck(
+        game = Game(workload.instance(index), rules).with_luck(
             real_luck(game_seed(evaluation.settings["seed"], stream_index(workload.description, index)))
         )
         name = evaluation.instances[index]

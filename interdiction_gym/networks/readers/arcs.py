@@ -18,6 +18,7 @@ from interdiction_gym.networks.readers.columns import (
     MEASURE,
     OBSERVED_COST,
     PROTECTED,
+    UPPER_COST,
     Role,
     chosen_column,
     listing,
@@ -65,6 +66,12 @@ def build_network(links: Links, options: ReadOptions) -> tuple[Network, str]:
         **_flags(links, columns, options, link),
         **_blocking(links, columns, others, options, link, arc_cost),
     )
+    if network.upper_cost is not None and network.known is not None:
+        for arc in np.flatnonzero(~np.isnan(network.upper_cost) & ~network.known)[:1]:
+            links.notices.append(
+                "The column of upper costs counts only for known arcs. "
+                f"{links.place(link[arc])} is the first that has one and is not known."
+            )
     return network, cost_name
 
 
@@ -135,7 +142,7 @@ def _blocking(
     link: NDArray[np.int64],
     cost: NDArray[np.float64],
 ) -> dict[str, Any]:
-    """Network's delays, blocking costs and observed costs, where a column gives them.
+    """Network's delays, and its blocking, observed and upper costs, where a column gives them.
 
     ``others`` are the columns that are neither ends nor costs. Those that might have been meant get a notice.
     """
@@ -143,6 +150,7 @@ def _blocking(
         BLOCK_DELAY: np.nan,
         BLOCK_COST: 1.0,
         OBSERVED_COST: cost,
+        UPPER_COST: np.nan,
     }
     chosen = {role: chosen_column(role, columns, options) for role in blanks}
     arrays = {}
@@ -153,7 +161,7 @@ def _blocking(
                 raise InputError(f"{flag_of(role.option)} names {name!r}, a column of nodes. Name another.")
             values = links.numbers(name, options, role.option)[link]
             values = np.where(np.isnan(values), blanks[role], values)
-            wrong, rule = _outside_range(role, values)
+            wrong, rule = _outside_range(role, values, cost)
             if wrong.any():
                 arc = wrong.argmax()
                 raise InputError(f"{links.place(link[arc])} has {name} {values[arc]:g}. Write {rule}.")
@@ -161,11 +169,15 @@ def _blocking(
     return arrays
 
 
-def _outside_range(role: Role, values: NDArray[np.float64]) -> tuple[NDArray[np.bool_], str]:
+def _outside_range(
+    role: Role, values: NDArray[np.float64], cost: NDArray[np.float64]
+) -> tuple[NDArray[np.bool_], str]:
     if role is BLOCK_DELAY:
         return values < 0, "a delay of at least 0, or nothing for an arc that blocking removes"
     if role is BLOCK_COST:
         return bad_block_costs(values), f"{BLOCK_COST_RANGE}, and scale the budget to match"
+    if role is UPPER_COST:
+        return (values < cost) | (values == np.inf), "a finite number no less than the arc's cost, or nothing"
     return (values < 0) | (values == np.inf), "a finite cost of at least 0, or nothing for the true cost"
 
 

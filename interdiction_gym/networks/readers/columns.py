@@ -164,7 +164,14 @@ OBSERVED_COST = Role(
     "costs as the interdictor sees them",
     suspected=f"(obs|observed|perceived|estimated|noisy){_ANY_COST}|{_ANY_COST}?observed|observedc",
 )
-_ROLES = (COST, MEASURE, PROTECTED, KNOWN, DIRECTION, REVERSE_COST, BLOCK_DELAY, BLOCK_COST, OBSERVED_COST)
+UPPER_COST = Role(
+    "upper_cost",
+    "upper costs",
+    "uppercost",
+    f"(upper|max|maximum|worst|worstcase){_ANY_COST}|{_ANY_COST}(upper|max|ub|upperbound)",
+)
+_ROLES: tuple[Role, ...] = (COST, MEASURE, PROTECTED, KNOWN, DIRECTION, REVERSE_COST)
+_ROLES += (BLOCK_DELAY, BLOCK_COST, OBSERVED_COST, UPPER_COST)
 
 
 def chosen_column(role: Role, columns: Sequence[str], options: ReadOptions) -> str | None:

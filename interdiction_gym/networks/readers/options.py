@@ -89,6 +89,9 @@ class ReadOptions(Settings):
     link_ends: str | None = declare(
         None, one_of(("ids", "positions")), "What the links of node-link JSON give as their ends."
     )
+    upper_cost: str | None = declare(
+        None, _COLUMN, "The column of what he takes a known arc to cost at first."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -14,7 +14,7 @@ from interdiction_gym.networks.readers.decoding import check_arc_count
 from interdiction_gym.networks.readers.links import Links, attribute_cells
 from interdiction_gym.networks.readers.options import ReadOptions
 
-NEWEST_FORMAT = 2
+NEWEST_FORMAT = 3
 
 
 class _Kind(NamedTuple):
@@ -67,6 +67,7 @@ _FORMAT_2_ARC_KEYS = {
         BLOCK_COST_RANGE, lambda value: _WHOLE.fits(value) and 1 <= value <= MAX_BLOCK_COST, required=False
     ),
 }
+_FORMAT_3_ARC_KEYS = {"upper_cost": _COST._replace(required=False)}
 _NODE_KEYS = {"id": _NODE, "x": _COORDINATE, "y": _COORDINATE}
 
 
@@ -79,9 +80,17 @@ def instance_links(data: Any, options: ReadOptions) -> Links:
             raise InputError(f'The instance has {key!r}, which format 1 lacks. Write "format": 2.')
     arcs, nodes = data["arcs"], data.get("nodes") or ()
     check_arc_count(max(len(arcs), len(nodes)))
-    arc_keys = _ARC_KEYS | _FORMAT_2_ARC_KEYS
+    arc_keys = _ARC_KEYS | _FORMAT_2_ARC_KEYS | _FORMAT_3_ARC_KEYS
     for index, arc in enumerate(arcs):
         _check_keys(arc, arc_keys, f"arcs[{index}]")
+        if data["format"] < 3 and "upper_cost" in arc:
+            raise InputError(
+                f'arcs[{index}] has an upper cost, which format {data["format"]} lacks. Write "format": 3.'
+            )
+        if arc.get("upper_cost") is not None and not arc.get("known"):
+            raise InputError(
+                f'arcs[{index}] has an upper cost, but is not known. Add "known": true, or remove it.'
+            )
         if data["format"] == 1 and not _FORMAT_2_ARC_KEYS.keys().isdisjoint(arc):
             raise InputError(
                 f'arcs[{index}] has a delay or a blocking cost, which format 1 lacks. Write "format": 2.'
