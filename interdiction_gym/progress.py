@@ -12,8 +12,8 @@ from typing import Any
 class _WorkClock:
     """Seconds, as by ``time.monotonic``, for time limits and reported times.
 
-    It stands still while any thread loads, compiles or interprets a kernel, so that neither depends on what
-    has been compiled before.
+    It stands still while any thread, or a worker process, loads, compiles or interprets a kernel. So neither
+    depends on what has been compiled before.
     """
 
     def __init__(self) -> None:
@@ -23,6 +23,16 @@ class _WorkClock:
     def __call__(self) -> float:
         left_out, reading = self._state
         return time.monotonic() - left_out if reading is None else reading
+
+    @property
+    def left_out(self) -> float:
+        """The seconds for which it has stood still, up to its last start."""
+        return self._state[0]
+
+    def leave_out(self, total: float) -> None:
+        """Raise ``left_out`` to this. Workers that stood still side by side then count once."""
+        with self._lock:
+            self._state = max(total, self._state[0]), self._state[1]
 
     @contextlib.contextmanager
     def stopped(self) -> Iterator[None]:

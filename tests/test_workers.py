@@ -14,6 +14,7 @@ from interdiction_gym.errors import InputError, InputWarning, WorkerError
 from interdiction_gym.parallel import cluster_pool, cluster_task
 from interdiction_gym.parallel.process_pool import ATTEMPTS
 from interdiction_gym.parallel.workers import Workers, usable_cores
+from interdiction_gym.progress import work_clock
 
 psutil = pytest.importorskip("psutil")
 
@@ -196,6 +197,21 @@ def test_an_exception_with_its_own_constructor_keeps_its_attributes(pool):
     with pytest.raises(CodedError, match="code 7") as caught:
         list(pool.map(fail, [7]))
     assert caught.value.code == 7
+
+
+def test_time_that_workers_leave_out_side_by_side_is_left_out_here_once(tmp_path):
+    def compile_for_an_hour(task):
+        from interdiction_gym.progress import work_clock
+
+        (tmp_path / str(task)).touch()
+        while len(list(tmp_path.iterdir())) < 2:
+            time.sleep(0.01)
+        work_clock.leave_out(work_clock.left_out + 3600)
+
+    before = work_clock.left_out
+    with Workers(2).start() as pool:
+        list(pool.map(compile_for_an_hour, range(2)))
+    assert work_clock.left_out - before == pytest.approx(3600)
 
 
 def test_what_a_task_prints_stays_out_of_standard_output(capfd):

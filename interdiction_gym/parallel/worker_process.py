@@ -13,6 +13,7 @@ import threading
 import time
 
 from interdiction_gym.parallel.serialization import Job, run
+from interdiction_gym.progress import work_clock
 
 _THREAD_LIMITS = (
     "OMP_NUM_THREADS",
@@ -44,11 +45,12 @@ class WorkerProcess:
             stdout=subprocess.PIPE,
             env=os.environ | dict.fromkeys(_THREAD_LIMITS, "1"),
         )
-        self._token = ""
+        self._token, self._left_out_at_send = "", 0.0
 
     def send(self, job: Job, task: bytes) -> None:
         requests = self._process.stdin
         assert requests
+        self._left_out_at_send = work_clock.left_out
         with contextlib.suppress(OSError):  # a dead process shows in ``receive``
             pickle.dump((None if job.token == self._token else job, task), requests)
             requests.flush()
@@ -58,9 +60,12 @@ class WorkerProcess:
         """Wait for the task's outcome. None if the process has died."""
         assert self._process.stdout
         try:
-            return pickle.load(self._process.stdout)
+            outcome, left_out = pickle.load(self._process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             return None
+        if left_out:
+            work_clock.leave_out(self._left_out_at_send + left_out)
+        return outcome
 
     def widen(self, size: int) -> None:
         """Make room in the pipe for a reply of this many bytes, where the system allows it."""
@@ -95,7 +100,8 @@ def serve(parent: int, request_pipe: int, reply_pipe: int) -> None:
                 new_job, task = pickle.load(requests)
                 job = new_job or job
                 assert job is not None
-                pickle.dump(run(job, task), replies)
+                before = work_clock.left_out
+                pickle.dump((run(job, task), work_clock.left_out - before), replies)
                 replies.flush()
         except (OSError, EOFError, pickle.UnpicklingError):
             os._exit(0)

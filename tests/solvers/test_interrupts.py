@@ -6,7 +6,6 @@ import math
 import signal
 import sys
 import threading
-import time
 import warnings
 
 import gymnasium
@@ -15,6 +14,7 @@ import pytest
 
 import interdiction_gym as ig
 from interdiction_gym.game.rules import SOLVERS
+from interdiction_gym.progress import work_clock
 from interdiction_gym.solvers import cpsat, interrupting, long_solve
 from interdiction_gym.solvers.interrupting import run_until
 
@@ -55,7 +55,7 @@ class EndlessSolve:
 
 def test_a_deadline_stops_the_solve_and_returns_its_answer():
     solve = EndlessSolve()
-    assert run_until(time.monotonic(), solve.run, solve.stopped.set) == "best so far"
+    assert run_until(work_clock(), solve.run, solve.stopped.set) == "best so far"
     assert solve.stopped.is_set()
 
 
