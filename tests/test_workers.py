@@ -199,7 +199,7 @@ def test_an_exception_with_its_own_constructor_keeps_its_attributes(pool):
     assert caught.value.code == 7
 
 
-def test_time_that_workers_leave_out_side_by_side_is_left_out_here_once(tmp_path):
+def test_time_that_workers_leave_out_side_by_side_is_left_out_here_once(tmp_path, monkeypatch):
     def compile_for_an_hour(task):
         from interdiction_gym.progress import work_clock
 
@@ -209,6 +209,7 @@ def test_time_that_workers_leave_out_side_by_side_is_left_out_here_once(tmp_path
         work_clock.leave_out(work_clock.left_out + 3600)
 
     before = work_clock.left_out
+    monkeypatch.setattr(work_clock, "_state", work_clock._state)  # to be put back
     with Workers(2).start() as pool:
         list(pool.map(compile_for_an_hour, range(2)))
     assert work_clock.left_out - before == pytest.approx(3600)

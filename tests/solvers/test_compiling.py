@@ -167,6 +167,7 @@ def test_the_work_clock_leaves_out_compiling_and_interpreting_in_any_thread(cach
         seen.append(work_clock())
 
     began = work_clock()
+    monkeypatch.setattr(work_clock, "_state", work_clock._state)  # to be put back
     monkeypatch.setattr(compiling.KernelCache, "save_overload", an_hour_passes)
     monkeypatch.setattr(interpreter, "run", an_hour_passes)
     for work in (lambda: doubling()(1), lambda: doubling().compile((numba.int64,))):

@@ -70,7 +70,7 @@ def test_an_interrupt_on_any_line_leaves_no_solve_running():
 
     for moment in itertools.count():
         solve = EndlessSolve()
-        if not interrupted_at(moment, on_a_line, lambda s=solve: run_until(0, s.run, s.stopped.set)):
+        if not interrupted_at(moment, on_a_line, lambda s=solve: run_until(-math.inf, s.run, s.stopped.set)):
             break
         assert not solve.running
     assert moment > 10
