@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from interdiction_gym import catalogue, extras
+from interdiction_gym import catalogue, extras, moved
 from interdiction_gym.envs.ids import register_environments
 from interdiction_gym.errors import IllegalMoveError, InputError, InputWarning, SolverLimitError, WorkerError
 from interdiction_gym.registry import (
@@ -109,4 +109,5 @@ def __dir__() -> list[str]:
 
 
 catalogue.declare_built_ins()
+moved.keep_former_modules()
 register_environments()

@@ -11,3 +11,5 @@ MAX_BUDGET = 1_000
 MAX_HORIZON = 10_000
 MAX_CANDIDATES = 10_000
 MAX_WORLDS = 10_000
+MAX_DEPTH = 32  # rounds of look-ahead that a policy sees
+MAX_POOL = 1_000_000

@@ -3,11 +3,13 @@
 from collections.abc import Hashable, Iterator
 
 from interdiction_gym.baselines.planning import Incumbent, Node, Planner
-from interdiction_gym.errors import check_choice, check_integer
+from interdiction_gym.errors import InputError, check_choice, check_integer
 from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.players import Spec
 from interdiction_gym.game.rules import CANDIDATE_RULES
-from interdiction_gym.limits import MAX_CANDIDATES
+from interdiction_gym.game.state import Arcs
+from interdiction_gym.game.views import Turn
+from interdiction_gym.limits import MAX_CANDIDATES, MAX_HORIZON
 from interdiction_gym.progress import work_clock
 
 Ranked = list[tuple[float, Node]]  # with an estimate of each plan's whole loss
@@ -95,19 +97,42 @@ def survivors(ranked: Ranked, width: int) -> list[Node]:
 
 
 class Rollout(Beam):
-    """Scores each candidate path by a greedy rollout, and walks the best.
+    """Plays on greedily from each candidate path to the end of the game, and walks the best.
 
-    With ``time_limit`` it doubles its candidates until that many seconds are used.
+    With ``depth`` she plays on for only so many rounds, from the compact view's candidates: she is then the
+    untrained evader with that view's information. With ``time_limit`` she doubles her candidates until that
+    many seconds are used.
     """
 
     def __init__(
         self,
         candidates: int = 16,
-        candidate_rule: str = "varied",
+        candidate_rule: str | None = None,
         time_limit: float | None = None,
         model: Spec = "greedy",
+        depth: int | None = None,
     ) -> None:
-        super().__init__(1, candidates, candidate_rule, time_limit, model)
+        usual_rule = "varied" if depth is None else "distinct"
+        super().__init__(
+            1, candidates, usual_rule if candidate_rule is None else candidate_rule, time_limit, model
+        )
+        if depth is not None:
+            check_integer("depth", depth, 0, MAX_HORIZON)
+            if time_limit is not None:
+                raise InputError("With depth, rollout does a fixed amount of work. Leave out time_limit.")
+        self.depth = depth
+
+    def __call__(self, turn: Turn) -> Arcs:
+        if self.depth is None:
+            return super().__call__(turn)
+        if not (rounds := min(self.depth, turn.rounds_left - 1)):
+            return turn.shortest_path()
+        world = turn.assumed_world(self.model)
+        routes = world.here.packed_candidates(
+            world.state, world.blocked, self.candidates, self.candidate_rule
+        )
+        later = world.model.lines(world.state, routes.after(turn.walked), rounds).losses
+        return routes[min(range(len(routes)), key=lambda slot: routes[slot].cost + later[slot])].path
 
     def _sizes(self) -> Iterator[tuple[int, int]]:
         candidates = self.candidates

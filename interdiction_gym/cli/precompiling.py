@@ -25,6 +25,7 @@ _ENVIRONMENTS: tuple[dict[str, Any], ...] = (
     {"look_ahead": True},
     {"candidate_rule": "varied"},
     {"action_mode": "arc"},
+    {"view": "compact", "depth": 1},
 )
 
 
@@ -49,6 +50,9 @@ def _step_environments() -> None:
             env.step(0)
     with gymnasium.make("interdiction/Interdictor-v0", **_SMALL) as env:
         env.reset(seed=0)
+    envs = gymnasium.make_vec("interdiction/Evader-v0", 1, view="compact", depth=1, candidates=2, **_SMALL)
+    envs.reset(seed=0)
+    envs.step([0])
 
 
 def _solve_at_length() -> None:

@@ -5,6 +5,7 @@ so that nothing he sees can depend on an arc that he does not know.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -95,6 +96,12 @@ class Blocking:
             self.page += 1
         else:
             self.blocked, self.page = (*self.blocked, int(self._arcs[self._shown][action])), 0
+
+    def play(self, chooser: Callable[["Blocking"], int]) -> Arcs:
+        """The block that results if ``chooser`` names each action."""
+        while not self.finished:
+            self.choose(chooser(self))
+        return self.blocked
 
     def action_towards(self, arcs: Arcs) -> int:
         """The action that leads to the first of these arcs that he can still block; if none, the stop."""

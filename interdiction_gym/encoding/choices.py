@@ -1,5 +1,7 @@
 """The evader's move as a choice among a few slots, for environments and policies."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,6 +23,8 @@ class Decision:
     Where something is hidden, this is a choice in the world that she assumes. ``sight`` is then this round's,
     and paths begin where she stands. ``sights`` are for the tables of her history.
     """
+
+    turn: Turn | HiddenTurn  # the one that ``at`` met
 
     def __init__(
         self,
@@ -46,7 +50,9 @@ class Decision:
     def at(cls, turn: Turn | HiddenTurn, interface: Interface) -> "Decision":
         """How every environment, and every player who was trained in one, meets a turn."""
         model, state, blocked, sight = turn.assumed_world(interface.model)
-        return cls(model, interface, state, blocked, sight, turn.sights if interface.history else ())
+        decision = cls(model, interface, state, blocked, sight, turn.sights if interface.history else ())
+        decision.turn = turn
+        return decision
 
     def _show(self, routes: PackedRoutes) -> None:
         self.unseen = routes  # this page and the later ones
@@ -89,6 +95,12 @@ class Decision:
         self.walked = path[: len(self.walked) + 1]
         self._show_continuations()
         return None
+
+    def play(self, chooser: Callable[["Decision"], int]) -> Arcs:
+        """The path that results if ``chooser`` names each slot."""
+        while (path := self.choose(chooser(self))) is None:
+            pass
+        return path
 
     def slot_towards(self, path: Arcs) -> int:
         """The slot that follows this path. If none does, the cheapest that differs from it in fewest arcs."""

@@ -65,20 +65,28 @@ def _ways_through(graph: Graph) -> tuple[Ints, NDArray[np.float64]]:
     return to_target, through
 
 
-def fixed_facts(game: Game, rows: int) -> FixedFacts:
-    """The scale is how far the ladder's costs rise, which is about what blocking can add to a round."""
+def _ladder_and_scale(game: Game) -> tuple[Ints, float]:
     given, graph = game.solver_input, game.graph
     rungs = (
         min(given.budget + 1, _MOST_RUNGS) if game.instance.evader_sees == "all" else _RUNGS_WITHOUT_BUDGET
     )
     on_ladder, rise, mean_cost = _ladder(graph, given.protected, rungs)
-    scale = max(rise, mean_cost / 2) or graph.cost.max() or 1
+    return on_ladder, float(max(rise, mean_cost / 2) or graph.cost.max() or 1)
+
+
+def game_scale(game: Game) -> float:
+    """In ticks: how far the ladder's costs rise, which is about what blocking can add to a round."""
+    return _ladder_and_scale(game)[1]
+
+
+def fixed_facts(game: Game, rows: int) -> FixedFacts:
+    given, graph, (on_ladder, scale) = game.solver_input, game.graph, _ladder_and_scale(game)
     to_target, through = _ways_through(graph)
     last = min(rows, len(through)) - 1
     near = (through <= np.partition(through, last)[last]).nonzero()[0]
     by_relevance = np.concatenate([on_ladder, near[through[near].argsort(kind="stable")[:rows]]])
     return FixedFacts(
         graph, given.protected, _NO_DELAYS if game.delay is None else game.delay,
-        cut_prices(game.instance.network), to_target, by_relevance, given.budget, float(scale),
+        cut_prices(game.instance.network), to_target, by_relevance, given.budget, scale,
         float(min(game.cutoff, 1e300)), game.instance.observed_cost is not None, given.tie_rule,
     )  # fmt: skip

@@ -2,11 +2,16 @@
 
 import operator
 import warnings
-from typing import Any
+from typing import Any, Protocol
+
+import numpy as np
 
 from interdiction_gym.encoding.blocking import Blocking
-from interdiction_gym.encoding.choices import Decision
 from interdiction_gym.errors import IllegalMoveError, InputWarning
+
+
+class Choice(Protocol):
+    def mask(self) -> np.ndarray: ...
 
 
 class ActionChecker:
@@ -18,7 +23,7 @@ class ActionChecker:
     def __init__(self, strict: bool, least_actions: int = 0) -> None:
         self._strict, self._least_actions, self._warned = strict, least_actions, False
 
-    def legal(self, choice: Decision | Blocking, action: Any) -> tuple[int, bool]:
+    def legal(self, choice: Choice, action: Any) -> tuple[int, bool]:
         """The action to play, and whether it replaces a masked one. Raises IllegalMoveError."""
         mask = choice.mask()
         try:
@@ -36,6 +41,5 @@ class ActionChecker:
         if not self._warned:
             self._warned = True
             warnings.warn(f"{problem} The greedy choice is played instead.", InputWarning, stacklevel=2)
-        return choice.action_towards(choice.position.most_vital()) if isinstance(
-            choice, Blocking
-        ) else 0, True
+        greedy = choice.action_towards(choice.position.most_vital()) if isinstance(choice, Blocking) else 0
+        return greedy, True

@@ -1,48 +1,64 @@
 """What the Gymnasium and PettingZoo environments offer alike."""
 
-from typing import Any
+import copy
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NoReturn
 
-from interdiction_gym.envs.actions import ActionChecker
-from interdiction_gym.envs.options import Options
+import numpy as np
+from gymnasium.spaces import Box
+from numpy.typing import NDArray
+
+from interdiction_gym.envs.options import DEFAULTS, Options
 from interdiction_gym.envs.stand_in import Seating
-from interdiction_gym.envs.stepper import EVADER, Stepper
-from interdiction_gym.envs.views import View
+from interdiction_gym.envs.stepper import Stepper
+from interdiction_gym.envs.views import EVADER, INTERDICTOR, View
 from interdiction_gym.errors import InputError
 from interdiction_gym.game.episode import Episode
 from interdiction_gym.game.players import Spec
+from interdiction_gym.networks.setting import Setting
 from interdiction_gym.rendering import RENDER_FPS, RENDER_MODES, Renderer
+from interdiction_gym.settings import declarations
 
 METADATA = {"render_modes": list(RENDER_MODES), "render_fps": RENDER_FPS}
 
 
 class Adapter:
-    render_mode: str | None
-    _seats: list[str]  # those that are agents
+    metadata: dict[str, Any]
     _pettingzoo = False
 
-    def _set_up(self, render_mode: str | None, view: str, arguments: dict[str, Any]) -> None:
-        self.render_mode = render_mode
-        self._renderer = None if render_mode is None else Renderer(render_mode)
-        self._stepper = Stepper(Options.parse(arguments))
-        self._view = View(view, self._stepper)
-        self._stepper._actions = ActionChecker(self._stepper.options.strict, self._view.least_actions)
+    def _set_up(self, arguments: dict[str, Any], seat: str | None = None) -> None:
+        """Without a seat, every player who is not fixed is an agent."""
+        self.metadata = copy.deepcopy(self.metadata)  # libraries write to it
+        self.render_mode = arguments.get("render_mode")
+        options = Options.parse(arguments)
+        agents = [INTERDICTOR, EVADER] if options.env.interdictor is None else [EVADER]
+        self._stepper = Stepper(options, [seat] if seat else agents)
+
+    @property
+    def _view(self) -> View:
+        return self._stepper.view
 
     def _seating(self, seat: str) -> Seating:
-        stepper, role = self._stepper, seat.removesuffix("_0")
-        if seat not in self._seats:
+        if seat not in self._stepper.seats:
+            role = seat.removesuffix("_0")
             raise InputError(
                 f"The {role} is no agent in this environment, so no policy has seen that seat here. Give "
                 f"interdiction/{role.title()}-v0, or interdiction/Game-v0 with interdictor=None."
             )
-        rows = stepper.rows if seat == EVADER else stepper.known_rows
-        return Seating(
-            seat, stepper.options.interface, stepper.options.strict, rows, self._view, self._pettingzoo
-        )
+        return Seating(seat, self._stepper.options.env.strict, self._view, self._pettingzoo)
 
     @property
     def episode(self) -> Episode:
         """The record of the rounds played so far."""
         return self._stepper.match.episode()
+
+    def set_setting(self, setting: Setting | Sequence[Setting]) -> None:
+        """Draw each game from this setting, or from one of these, from the next reset on.
+
+        A ``pool`` is drawn anew. Raises InputError if the observation space has no room for its games.
+        """
+        self._stepper.set_setting(setting)
 
     def baseline_action(self, player: Spec = "greedy") -> int:
         """The action by which a named evader, or in his seat an interdictor, makes her or his own move.
@@ -50,6 +66,29 @@ class Adapter:
         In path mode a path that is no candidate becomes the candidate most like it.
         """
         return self._stepper.baseline_action(player)
+
+    def state(self) -> NDArray[np.float32]:
+        """For a central critic: each agent's observation as a flat vector, the interdictor's first."""
+        stepper = self._stepper
+        vectors = [self._view.vector(seat, stepper.observe(seat)) for seat in stepper.seats]
+        return np.concatenate(vectors, dtype=np.float32)
+
+    @cached_property
+    def state_space(self) -> Box:
+        """The space of ``state()``."""
+        boxes = list(map(self._view.vector_space, self._stepper.seats))
+        low, high = (
+            np.concatenate([getattr(box, end) for box in boxes], dtype=np.float32) for end in ("low", "high")
+        )
+        return Box(low, high, dtype=np.float32)
+
+    @property
+    def render_mode(self) -> str | None:
+        return self._renderer and self._renderer.mode
+
+    @render_mode.setter
+    def render_mode(self, mode: str | None) -> None:
+        self._renderer: Any = None if mode is None else Renderer(mode)
 
     def render(self) -> Any:
         if self._renderer is None:
@@ -67,3 +106,24 @@ class Adapter:
     def _show(self) -> None:
         if self.render_mode == "human":
             self.render()
+
+
+class _Argument:
+    """An argument as an attribute. Setting it would change no game, so that raises."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, env: Adapter | None, kind: type | None = None) -> Any:
+        return self if env is None else env._stepper.options.value_of(self._name)
+
+    def __set__(self, env: Adapter, value: Any) -> NoReturn:
+        remedy = f"Make a new environment with {self._name}=..."
+        if self._name in ("instance", "setting", *declarations(Setting)):
+            remedy = 'Call set_setting(ig.Setting(...)), or for one game reset(options={"setting": ...}).'
+        raise InputError(f"Setting the attribute {self._name} would not change the game. {remedy}")
+
+
+# The libraries have their own ``observation_space``, and PettingZoo's AEC class overrides ``observe``.
+for _name in DEFAULTS.keys() - {"observation_space", "render_mode"}:
+    setattr(Adapter, _name, _Argument(_name))

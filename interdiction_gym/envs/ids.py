@@ -17,11 +17,11 @@ def register_environments() -> None:
     )
     gymnasium.register(
         "interdiction/Interdictor-v0",
-        entry_point="interdiction_gym.envs.interdictor_seat:InterdictorEnv",
+        entry_point="interdiction_gym.envs.interdictor_env:InterdictorEnv",
         vector_entry_point="interdiction_gym.envs.vector:InterdictorVectorEnv",
         **bare,
     )
     pettingzoo.register("aec", "interdiction/Game-v0", entry_point="interdiction_gym.envs.game_env:GameEnv")
     pettingzoo.register(
-        "parallel", "interdiction/Game-v0", entry_point="interdiction_gym.envs.parallel_env:ParallelGameEnv"
+        "parallel", "interdiction/Game-v0", entry_point="interdiction_gym.envs.game_env:ParallelGameEnv"
     )

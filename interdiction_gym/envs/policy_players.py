@@ -5,8 +5,9 @@ from typing import Any
 
 from interdiction_gym.encoding.blocking import Blocking
 from interdiction_gym.encoding.choices import Decision
-from interdiction_gym.encoding.observations import Observer, observed_game
-from interdiction_gym.envs.stepper import EVADER, INTERDICTOR
+from interdiction_gym.encoding.observations import observed_game
+from interdiction_gym.encoding.observers import EvaderObserver
+from interdiction_gym.envs.views import EVADER, INTERDICTOR, View
 from interdiction_gym.envs.wrapped_policy import WrappedPolicy
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.hidden_turn import HiddenTurn
@@ -35,8 +36,11 @@ def as_interdictor(policy: Any, env: Any) -> "PolicyInterdictor":
 class PolicyPlayer:
     def __init__(self, policy: Any, env: Any, seat: str) -> None:
         self._policy, self.__name__ = WrappedPolicy(policy, env, seat), spec_name(policy)
-        self._seating = self._policy.seating
         self._last: tuple[Game, tuple[Any, ...]] | None = None
+
+    @property
+    def _view(self) -> View:
+        return self._policy.seating.view
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.__name__})"
@@ -64,22 +68,21 @@ class PolicyPlayer:
 
 
 class PolicyEvader(PolicyPlayer):
-    _observer: Observer | None = None
+    _observer: EvaderObserver | None = None
 
     def __call__(self, turn: Turn | HiddenTurn) -> Arcs:
         game = observed_game(turn)
         if self._observer is None or self._last is None or self._last[0] is not game:
-            self._observer = Observer(game, self._seating.interface, self._seating.rows)
+            self._observer = self._view.observer(game)
         # She is not asked while she is cut off. In the environment that is a step, which may be remembered.
         for index in range(self._meet(game, turn.history, bool(turn.walked)), turn.round):
             self._walk(self._observer, _earlier(turn, index))
         return self._walk(self._observer, turn)
 
-    def _walk(self, observer: Observer, turn: Turn | HiddenTurn) -> Arcs:
-        decision, path = Decision.at(turn, self._seating.interface), None
-        while path is None:
-            path = decision.choose(self._policy.choose(decision, observer.observe(decision), turn.round))
-        return path
+    def _walk(self, observer: EvaderObserver, turn: Turn | HiddenTurn) -> Arcs:
+        return Decision.at(turn, self._view.interface).play(
+            lambda decision: self._policy.choose(decision, observer.observe(decision), turn.round)
+        )
 
 
 def _earlier(turn: Turn | HiddenTurn, index: int) -> Turn | HiddenTurn:
@@ -97,7 +100,7 @@ def _earlier(turn: Turn | HiddenTurn, index: int) -> Turn | HiddenTurn:
 class PolicyInterdictor(PolicyPlayer):
     def __call__(self, position: Position) -> Arcs:
         self._meet(position.game, position.state.walks)
-        blocking = Blocking(position, self._seating.rows, bool(self._seating.interface.block_terms))
-        while not blocking.finished:
-            blocking.choose(self._policy.choose(blocking, blocking.observe(), position.round))
-        return blocking.blocked
+        view = self._view
+        return Blocking(position, view.rows[INTERDICTOR], bool(view.interface.block_terms)).play(
+            lambda blocking: self._policy.choose(blocking, blocking.observe(), position.round)
+        )

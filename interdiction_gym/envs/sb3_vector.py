@@ -6,89 +6,111 @@ from typing import Any
 
 import gymnasium
 import numpy as np
-from stable_baselines3.common.env_util import is_wrapped
 from stable_baselines3.common.monitor import Monitor
 from stable_baselines3.common.vec_env import VecEnv
 
-from interdiction_gym.envs.evader_env import EvaderEnv
-from interdiction_gym.envs.interdictor_seat import InterdictorEnv
-from interdiction_gym.envs.shards import Shards, reset_one
+from interdiction_gym.envs.evader_env import EvaderEnv, SeatEnv
+from interdiction_gym.envs.interdictor_env import InterdictorEnv
+from interdiction_gym.envs.shards import Shards
+from interdiction_gym.envs.slices import Steps
+from interdiction_gym.envs.vector import set_attribute
 from interdiction_gym.errors import check_choice
 
-_SEATS: dict[str, Callable[..., gymnasium.Env]] = {"evader": EvaderEnv, "interdictor": InterdictorEnv}
+_SEATS: dict[str, Callable[..., SeatEnv]] = {"evader": EvaderEnv, "interdictor": InterdictorEnv}
 
 
-def _step(env: Any, action: int) -> tuple[Any, tuple[float, bool, dict[str, Any], dict[str, Any] | None]]:
-    observation, reward, done, _, info = env.step(action)
-    info, reset_info = info | {"TimeLimit.truncated": False}, None
-    if done:
-        info["terminal_observation"] = observation
-        observation, reset_info = env.reset()
-    return observation, (reward, done, info, reset_info)
+class _Relay(gymnasium.Env):
+    """Under each Monitor: it hands up what the batch has already computed, or else asks its environment."""
 
+    def __init__(self, ask: Callable[[Callable[[Any], Any]], Any]) -> None:
+        self._ask = ask
+        self.ready: Any = None
 
-def _use(env: Any, use: Callable[[Any], Any] | None) -> tuple[None, Any]:
-    return None, use(env) if use else None
+    def reset(self, **arguments: Any) -> Any:
+        result, self.ready = self.ready, None
+        return result or self._ask(lambda env: env.reset(**arguments))
+
+    def step(self, action: Any) -> Any:
+        result, self.ready = self.ready, None
+        return result or self._ask(lambda env: env.step(action))
 
 
 class ShardedVecEnv(VecEnv):
-    """Steps as DummyVecEnv does, on several cores."""
+    """Steps as a DummyVecEnv of Monitors does, on several cores. The Monitors are all in this process."""
 
-    def __init__(self, make: Callable[[], gymnasium.Env], count: int, jobs: int) -> None:
-        self._shards = Shards(make, count, jobs)
-        self._masks: np.ndarray | None = None
-        super().__init__(count, self._shards.first.observation_space, self._shards.first.action_space)
+    def __init__(self, first: SeatEnv, count: int, jobs: int) -> None:
+        self._shards = Shards(first, count, jobs)
+        self._relays = [_Relay(functools.partial(self._ask_one, index)) for index in range(count)]
+        self._monitors: list[Monitor] = [Monitor(relay) for relay in self._relays]
+        self._of_monitor = {name for name in (*vars(Monitor), *vars(self._monitors[0])) if name[0] != "_"}
+        self._of_monitor -= {"close", "env"}
+        super().__init__(count, first.observation_space, first.action_space)
+        self.metadata = dict(self.metadata)
 
     def reset(self) -> Any:
-        observations, self.reset_infos = self._shards.apply(
-            reset_one, list(zip(self._seeds, self._options, strict=True))
-        )
+        steps = self._shards.reset(list(zip(self._seeds, self._options, strict=True)))
         self._reset_seeds()
         self._reset_options()
-        self._keep_masks(observations, self.reset_infos)
-        return observations
+        self.reset_infos = [self._note_reset(index, info) for index, info in enumerate(_infos(steps))]
+        return steps.observations
 
-    def _keep_masks(self, observations: Any, infos: list[dict[str, Any]]) -> None:
-        in_tables = isinstance(observations, dict)
-        self._masks = np.array(
-            observations["action_mask"] if in_tables else [info["action_mask"] for info in infos], bool
-        )
+    def _note_reset(self, index: int, info: dict[str, Any]) -> dict[str, Any]:
+        self._relays[index].ready = None, info
+        return self._monitors[index].reset()[1]
 
     def step_async(self, actions: np.ndarray) -> None:
-        self._actions = np.asarray(actions).tolist()
+        self._actions = actions
 
     def step_wait(self) -> Any:
-        observations, results = self._shards.apply(_step, self._actions)
-        rewards, dones, infos, fresh = zip(*results, strict=True)
-        self.reset_infos = [new or old for new, old in zip(fresh, self.reset_infos, strict=True)]
-        self._keep_masks(observations, [new or info for new, info in zip(fresh, infos, strict=True)])
-        return observations, np.array(rewards, np.float32), np.array(dones), list(infos)
+        steps = self._shards.step(self._actions, same_step=True)
+        infos, rewards = _infos(steps), steps.rewards.tolist()
+        for index, (latest, final) in enumerate(zip(infos, steps.finals, strict=True)):
+            info = latest if final is None else final[1]
+            self._relays[index].ready = None, rewards[index], final is not None, False, info
+            self._monitors[index].step(None)
+            info["TimeLimit.truncated"] = False
+            if final is not None:
+                info["terminal_observation"], infos[index] = final[0], info
+                self.reset_infos[index] = self._note_reset(index, latest)
+        return steps.observations, steps.rewards.astype(np.float32), steps.terminated, infos
 
-    def _each(self, use: Callable[[Any], Any], indices: Any) -> list[Any]:
-        chosen = [index % self._shards.count for index in self._get_indices(indices)]
-        results = self._shards.apply(
-            _use, [use if i in chosen else None for i in range(self.num_envs)]
-        ).results
+    def _chosen(self, indices: Any) -> list[int]:
+        return [index % self.num_envs for index in self._get_indices(indices)]
+
+    def _ask(self, use: Callable[[Any], Any], chosen: list[int]) -> list[Any]:
+        results = self._shards.each([use if index in chosen else None for index in range(self._shards.count)])
         return [results[index] for index in chosen]
 
+    def _ask_one(self, index: int, use: Callable[[Any], Any]) -> Any:
+        return self._ask(use, [index])[0]
+
+    def _each(self, name: str, use: Callable[[Any], Any], indices: Any) -> list[Any]:
+        """Apply a function to whichever has this attribute: the Monitors, or else the environments."""
+        if name in self._of_monitor:
+            return [use(self._monitors[index]) for index in self._chosen(indices)]
+        return self._ask(use, self._chosen(indices))
+
     def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
-        return self._each(lambda env: env.get_wrapper_attr(attr_name), indices)
+        return self._each(attr_name, lambda env: getattr(env, attr_name), indices)
 
     def has_attr(self, attr_name: str) -> bool:
-        return self._shards.first.has_wrapper_attr(attr_name)
+        first = self._shards.first
+        return attr_name in self._of_monitor or hasattr(type(first), attr_name) or hasattr(first, attr_name)
 
     def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
-        self._each(lambda env: setattr(env.unwrapped, attr_name, value), indices)
+        self._each(attr_name, functools.partial(set_attribute, attr_name, value), indices)
 
     def env_method(self, method_name: str, *args: Any, indices: Any = None, **kwargs: Any) -> list[Any]:
-        if method_name != "action_masks":
-            self._masks = None  # the method may move the game
-        elif self._masks is not None:  # asked at every step, and already here
-            return [self._masks[index] for index in self._get_indices(indices)]
-        return self._each(lambda env: env.get_wrapper_attr(method_name)(*args, **kwargs), indices)
+        if method_name == "action_masks":
+            return list(self._shards.action_masks()[self._chosen(indices)])
+        return self._each(method_name, lambda env: getattr(env, method_name)(*args, **kwargs), indices)
+
+    def set_setting(self, setting: Any) -> None:
+        """Of every environment, from its next reset on."""
+        self.env_method("set_setting", setting)
 
     def env_is_wrapped(self, wrapper_class: type, indices: Any = None) -> list[bool]:
-        return [is_wrapped(self._shards.first, wrapper_class) for _ in self._get_indices(indices)]
+        return [issubclass(Monitor, wrapper_class) for _ in self._get_indices(indices)]
 
     def get_images(self) -> list[Any]:
         return self.env_method("render")
@@ -97,8 +119,9 @@ class ShardedVecEnv(VecEnv):
         self._shards.close()
 
 
-def _monitored(seat: str, arguments: dict[str, Any]) -> gymnasium.Env:
-    return Monitor(_SEATS[seat](**arguments))
+def _infos(steps: Steps) -> list[dict[str, Any]]:
+    columns = [values.tolist() if values.ndim == 1 else values for values in steps.infos.values()]
+    return [dict(zip(steps.infos, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def make_sb3_vec_env(
@@ -109,7 +132,7 @@ def make_sb3_vec_env(
     The ith gets seed + i. Each has a Monitor, from which Stable-Baselines3 logs ``ep_rew_mean``.
     """
     check_choice("seat", seat, _SEATS)
-    envs = ShardedVecEnv(functools.partial(_monitored, seat, arguments), num_envs, jobs)
+    envs = ShardedVecEnv(_SEATS[seat](**arguments), num_envs, jobs)
     if seed is not None:
         envs.seed(seed)
     return envs

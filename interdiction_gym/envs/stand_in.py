@@ -6,9 +6,7 @@ from typing import Any
 import gymnasium
 import numpy as np
 
-from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.encoding.observations import Observation
-from interdiction_gym.envs.stepper import Stepper
 from interdiction_gym.envs.views import View
 from interdiction_gym.errors import InputError
 
@@ -18,26 +16,12 @@ class Seating:
     """All that decides what a seat of an environment is shown. Copies of a player share it."""
 
     seat: str
-    interface: Interface
     strict: bool
-    rows: int  # of this seat's arc table
     view: View
     pettingzoo: bool
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Seating":
         return self
-
-
-def first_tables(stepper: Stepper, seat: str) -> Observation:
-    """What a seat sees at its first choice in a game of an environment, which is left as it is.
-
-    The mask is empty if the seat has no choice in that game.
-    """
-    game = stepper.beside()
-    game.reset(np.random.default_rng(0))
-    while game.to_move not in (seat, None):
-        game.step(game.baseline_action("greedy"))
-    return game.observe(seat)
 
 
 class StandIn(gymnasium.Env):
@@ -57,7 +41,7 @@ class StandIn(gymnasium.Env):
         view, seat = self.seating.view, self.seating.seat
         self._seen = (view.for_pettingzoo if self.seating.pettingzoo else view.for_gymnasium)(seat, tables)
         self._mask, self._action = view.mask(tables["action_mask"]), action
-        self._reward, self._info, self.taken = reward, info | view.info(tables), False
+        self._reward, self._info, self.taken = reward, info | view.info(seat, tables), False
 
     def observe(self, agent: str) -> Any:
         self.taken = True

@@ -118,7 +118,8 @@ class WrappedPolicy:
 
     def view_digest(self) -> str:
         """Changes with what the policy is shown, and with what becomes of its actions."""
-        interface = self.seating.interface
+        view = self.seating.view
+        interface = view.interface
         # Defaults are left out, so that a setting which a later version adds changes no digest.
         chosen = {
             name: value for name, value in vars(interface).items() if value != getattr(type(interface), name)
@@ -126,7 +127,7 @@ class WrappedPolicy:
         code = [(type(layer), vars(layer).get("func")) for layer in self._layers()]
         first, second = self._spare()._probe(), self._spare()._probe()
         # Wrappers that draw at random show nothing twice, and are known by their code alone.
-        return code_digest([chosen, code, first if first == second else None])
+        return code_digest([chosen, view.own and view.own.function, code, first if first == second else None])
 
     def _probe(self) -> list[str]:
         """What the wrappers make of a fixed run of made-up tables, and of each action in turn."""

@@ -8,7 +8,7 @@ import cloudpickle
 import gymnasium
 from pettingzoo.utils import BaseWrapper
 
-from interdiction_gym.envs.stand_in import StandIn, first_tables
+from interdiction_gym.envs.stand_in import StandIn
 from interdiction_gym.errors import InputError
 
 # These change no observation, and some hold files or windows. By name, since their libraries are optional.
@@ -32,7 +32,7 @@ def copy_wrappers(env: Any, seat: str) -> gymnasium.Env:
             "Gymnasium, PettingZoo AEC or Stable-Baselines3 environment inside it, and do its other work "
             "in the policy."
         )
-    top: Any = StandIn(base._seating(seat), first_tables(base._stepper, seat))
+    top: Any = StandIn(base._seating(seat), base._stepper.trial(seat).observe(seat))
     copies = {id(base): top}
     for layer in reversed(layers):
         if isinstance(layer, gymnasium.Wrapper) and isinstance(top, BaseWrapper):

@@ -3,7 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 
+import numpy as np
+
+from interdiction_gym.game import rollouts
 from interdiction_gym.game.game import Game, Response
+from interdiction_gym.game.rollouts import GreedyRollouts, Lines
+from interdiction_gym.game.routes import PackedRoutes
 from interdiction_gym.game.state import Arcs, GameState
 
 
@@ -42,9 +47,36 @@ class OpponentModel(ABC):
             loss += cost
         return loss
 
+    def lines(self, state: GameState, routes: PackedRoutes, rounds: int) -> Lines:
+        """So many rounds of greedy play after each of these walks. They must not pass the horizon."""
+        game, count = self.game, len(routes)
+        table, losses = rollouts.new_table(game, count * rounds), [0] * count
+        states, walks = [state] * count, routes.paths
+        for first_row in range(0, count * rounds, count):
+            states = list(map(game.after, states, walks))
+            for slot, response in enumerate(self.respond_to_each(states)):
+                row, walks[slot] = first_row + slot, response.path
+                rollouts.write_response(table, row, response)
+                table.known[row], table.rows[row, rollouts.NEXT] = (
+                    game.bit_array(states[slot].known),
+                    row + count,
+                )
+                losses[slot] += response.cost
+        return Lines(table, np.arange(count), losses)
+
 
 class GreedyModel(OpponentModel):
     """The paper's interdictor, whose move depends on his belief alone."""
+
+    def __init__(self, game: Game) -> None:
+        super().__init__(game)
+        self._compiled: GreedyRollouts | None = None
+
+    def lines(self, state: GameState, routes: PackedRoutes, rounds: int) -> Lines:
+        if self._compiled is None and rollouts.is_compiled(self.game):
+            self._compiled = GreedyRollouts(self.game)
+        lines = self._compiled and self._compiled.lines(state.known, routes.packed, len(routes), rounds)
+        return lines or super().lines(state, routes, rounds)
 
     def block(self, state: GameState) -> Arcs:
         return self.game.greedy_block(state)

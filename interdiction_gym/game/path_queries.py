@@ -7,13 +7,15 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
+from interdiction_gym.copying import OwnsItsArrays
 from interdiction_gym.game.feedback import Feedback
-from interdiction_gym.game.routes import PackedRoutes, Route, unpack
+from interdiction_gym.game.routes import PackedRoutes, Route, pack, unpack
 from interdiction_gym.game.state import Arcs, GameState, bit_flags, bit_set
 from interdiction_gym.networks.block_terms import has_delays
 from interdiction_gym.networks.instance import Instance
-from interdiction_gym.solvers import detours, diverse_paths, paths
+from interdiction_gym.solvers import detours, distinct_paths, diverse_paths, paths
 from interdiction_gym.solvers.compiling import with_fixed_types
 from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, distances_from, writable
 from interdiction_gym.solvers.terms import REMOVED, TRUE, Terms, under_block
@@ -25,6 +27,7 @@ _MOST_STANDPOINTS = 64  # nodes whose distances and replies are kept
 _shortest_path = with_fixed_types(paths.shortest_path)
 _cheapest_paths = with_fixed_types(paths.cheapest_paths)
 _continuations = with_fixed_types(paths.continuations)
+_distinct_paths = with_fixed_types(distinct_paths.distinct_paths)
 _varied_paths = with_fixed_types(diverse_paths.varied_paths)
 
 
@@ -36,7 +39,7 @@ class Response(NamedTuple):
     cost: int  # the cut-off cost if she is
 
 
-class PathQueries:
+class PathQueries(OwnsItsArrays):
     """The part of a ``Game`` that finds paths. Her replies are cached, up to a fixed amount of memory."""
 
     def __init__(self, instance: Instance, feedback: Feedback) -> None:
@@ -51,7 +54,7 @@ class PathQueries:
         self._elsewhere: dict[int, Any] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_responses": {}, "_elsewhere": {}}
+        return super().__getstate__() | {"_responses": {}, "_elsewhere": {}}
 
     def _sibling(self, **changes: Any) -> Self:
         """It shares every cache that is not among the changes."""
@@ -123,7 +126,23 @@ class PathQueries:
         return PackedRoutes(self._candidates(state, blocked, count, rule), self.cutoff)
 
     def _candidates(self, state: GameState, blocked: Arcs, count: int, rule: str) -> Ints:
-        return self._varied(state, blocked, count) if rule == "varied" else self._cheapest(blocked, count)
+        if rule == "cheapest":
+            return self._cheapest(blocked, count)
+        return (self._varied if rule == "varied" else self._distinct)(state, blocked, count)
+
+    def _distinct(self, state: GameState, blocked: Sequence[int], count: int) -> Ints:
+        """Among the cheapest paths, those that reveal other arcs than any before them."""
+        telling, (graph, removed) = self.feedback.telling(state), self.under(blocked)
+        considered = distinct_paths.paths_considered(int(count))
+        if count <= distinct_paths.MOST_PATHS and len(graph.from_source) <= distinct_paths.MOST_NODES:
+            packed = np.empty(count * (len(graph.from_source) + 1), np.int64)
+            end = _distinct_paths(graph, self.bit_array(telling), removed, int(count), considered, packed)
+            if end != distinct_paths.GAVE_UP:
+                return packed[:end]
+        firsts: dict[int, Route] = {}
+        for route in self.cheapest(blocked, considered):
+            firsts.setdefault(bit_set(route.path) & telling, route)
+        return pack(list(firsts.values())[:count])
 
     def _cheapest(self, blocked: Sequence[int], count: int, limit: int = INFINITE) -> Ints:
         return _cheapest_paths(*self.under(blocked), int(count), limit)
@@ -161,6 +180,10 @@ class PathQueries:
     def bit_string(self, arcs: int) -> bytes:
         """A bit set as kernels take it."""
         return arcs.to_bytes(self._width, "little")
+
+    def bit_array(self, arcs: int) -> NDArray[np.uint8]:
+        """``bit_string``, for kernels that other kernels call too."""
+        return np.frombuffer(bytearray(self.bit_string(arcs)), np.uint8)
 
     def flags(self, arcs: int) -> Flags:
         """[m] whether each arc is in this bit set."""

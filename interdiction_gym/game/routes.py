@@ -62,5 +62,15 @@ class PackedRoutes:
         numbers = self._numbers
         return [numbers[at + 2 : at + 2 + numbers[at + 1]] for at in self._starts]
 
+    def after(self, behind: Arcs) -> "PackedRoutes":
+        """Each as the end of a walk that began with these arcs, which add nothing to its cost."""
+        if not behind:
+            return self
+        routes = map(self.__getitem__, range(len(self)))
+        return PackedRoutes(pack((cost, behind + path) for cost, path in routes), self._cutoff)
+
+    def first(self, count: int) -> "PackedRoutes":
+        return self if count >= len(self) else PackedRoutes(self.packed[: self._starts[count]], self._cutoff)
+
     def starting_at(self, index: int) -> "PackedRoutes":
         return PackedRoutes(self.packed[self._starts[index] :], self._cutoff)

@@ -14,7 +14,7 @@ from interdiction_gym.settings import Settings, anything, declare, number, one_o
 
 TIE_RULES = ("cheapest", "semi-oracle", "scrambled")  # in the order of the solvers' codes
 SOLVERS = ("auto", "search", "cpsat")
-CANDIDATE_RULES = ("cheapest", "varied")
+CANDIDATE_RULES = ("cheapest", "varied", "distinct")
 
 
 @dataclass(frozen=True)

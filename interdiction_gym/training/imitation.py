@@ -14,7 +14,8 @@ from interdiction_gym.agents.scorer import MASKED, Scorer, masked_mean
 from interdiction_gym.baselines.sampled import nothing_to_weigh
 from interdiction_gym.encoding.observations import Observation
 from interdiction_gym.envs.options import Options
-from interdiction_gym.envs.stepper import EVADER, Stepper
+from interdiction_gym.envs.stepper import Stepper
+from interdiction_gym.envs.views import EVADER
 from interdiction_gym.parallel.workers import Pool
 from interdiction_gym.seeds import stream
 from interdiction_gym.training.recipe import Recipe
@@ -48,7 +49,7 @@ class _Collector:
         playing: list[tuple[Stepper, list[Observation]]] = [(self.stepper.beside(), []) for _ in range(games)]
         histories = [history for _, history in playing]
         for stepper, _ in playing:
-            stepper.reset(rng)
+            stepper.begin(stepper.deal(rng))
         while playing:
             observations = [stepper.observe(EVADER) for stepper, _ in playing]
             logits = self.scorer.score(observations).logits.numpy()
@@ -108,7 +109,7 @@ def _losses(scorer: Scorer, batch: dict[str, Tensor]) -> dict[str, Tensor]:
 class Imitation:
     def __init__(self, recipe: Recipe, scorer: Scorer, pool: Pool) -> None:
         self.recipe, self.scorer, self.pool = recipe, scorer, pool
-        self.stepper = Stepper(Options.parse(recipe.environment()))
+        self.stepper = Stepper(Options.parse(recipe.environment()), [EVADER])
         self.optimizer: torch.optim.Optimizer = torch.optim.AdamW(
             scorer.parameters(), weight_decay=0.02, fused=True
         )

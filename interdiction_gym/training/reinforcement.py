@@ -1,6 +1,5 @@
 """Learning by MaskablePPO."""
 
-import functools
 import math
 from typing import Any
 
@@ -9,8 +8,8 @@ from stable_baselines3.common.logger import Logger
 
 from interdiction_gym.agents.graph_policy import GraphPolicy
 from interdiction_gym.agents.scorer import Scorer
-from interdiction_gym.envs.evader_env import EvaderEnv
-from interdiction_gym.envs.interdictor_seat import InterdictorSeat
+from interdiction_gym.envs.evader_env import EvaderEnv, SeatEnv
+from interdiction_gym.envs.interdictor_env import FOR_HER_SEAT, InterdictorEnv
 from interdiction_gym.envs.sb3_vector import ShardedVecEnv
 from interdiction_gym.seeds import stream
 from interdiction_gym.training.recipe import Recipe
@@ -19,17 +18,20 @@ _ENVS, _STEPS_PER_ENV = 20, 50
 _BATCHES, _EPOCHS = 5, 3
 
 
+def _seat(recipe: Recipe) -> SeatEnv:
+    arguments = recipe.environment()
+    if recipe.design.seat == "evader":
+        return EvaderEnv(arguments)
+    his = {name: value for name, value in arguments.items() if name not in FOR_HER_SEAT}
+    return InterdictorEnv(his, evader=recipe.opponents.spec)
+
+
 class Reinforcement:
     """Each interval starts new games from its own seed, so that a checkpoint need not hold any game."""
 
     def __init__(self, recipe: Recipe, scorer: Scorer, jobs: int) -> None:
         self.recipe = recipe
-        seat = (
-            EvaderEnv
-            if recipe.design.seat == "evader"
-            else functools.partial(InterdictorSeat, recipe.opponents.spec)
-        )
-        self.envs = ShardedVecEnv(functools.partial(seat, **recipe.environment()), _ENVS, jobs)
+        self.envs = ShardedVecEnv(_seat(recipe), _ENVS, jobs)
         length = max(
             2, min(_STEPS_PER_ENV, math.ceil(min(recipe.learning.steps, recipe.learning.interval) / _ENVS))
         )

@@ -102,7 +102,7 @@ def test_the_parallel_form_plays_the_same_game_and_ignores_whoever_waits():
     ("arguments", "message"),
     [
         ({"look_ahead": True}, "does not apply"),
-        ({"view": "shared"}, "both seats"),
+        ({"view": "shared"}, "as an agent"),
         ({"view": "flta"}, "'flat'"),
         ({"evader": "nobody"}, "nobody"),
     ],

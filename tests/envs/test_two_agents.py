@@ -9,7 +9,7 @@ from gymnasium.utils.env_checker import data_equivalence
 from hypothesis import given, settings
 
 import interdiction_gym as ig
-from interdiction_gym.envs.interdictor_seat import InterdictorSeat
+from interdiction_gym.envs import InterdictorEnv
 from interdiction_gym.networks.instance_file import instance_from_dict
 
 
@@ -89,7 +89,7 @@ def test_a_copy_in_the_middle_of_his_move_continues_identically(clone):
 
 def test_his_seat_pays_him_what_the_fixed_evader_loses():
     instance = ig.Setting("ba", budget=3, horizon=4).instance("test", 0, 0)
-    seat, total, done = InterdictorSeat("algorithm1", instance=instance), 0.0, False
+    seat, total, done = InterdictorEnv(evader="algorithm1", instance=instance), 0.0, False
     seat.reset(seed=0)
     while not done:
         _, reward, done, _, _ = seat.step(seat.baseline_action("greedy"))

@@ -1,1 +1,0 @@
-"""Where saved Stable-Baselines3 models of the first release look for their policy class."""

@@ -1,3 +1,0 @@
-from interdiction_gym.agents.graph_policy import GraphPolicy
-
-__all__ = ["GraphPolicy"]
