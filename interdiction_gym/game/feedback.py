@@ -13,7 +13,16 @@ from numpy.typing import NDArray
 from interdiction_gym.errors import InputError
 from interdiction_gym.game.luck import imagined_luck, needs_draws, noticed_arcs
 from interdiction_gym.game.rules import Rules
-from interdiction_gym.game.state import Arcs, GameState, Walks, bit_flags, bit_set, flags_as_bits, noticed
+from interdiction_gym.game.state import (
+    Arcs,
+    GameState,
+    Walks,
+    bit_flags,
+    bit_set,
+    flags_as_bits,
+    named,
+    noticed,
+)
 from interdiction_gym.networks.instance import Instance
 
 _MOST_DRAWN_ROUNDS = 128  # whose draws are kept
@@ -40,8 +49,10 @@ class Feedback:
         self.start = GameState(0, bit_set(instance.known))
 
     def after(self, state: GameState, walk: Arcs) -> GameState:
-        known = state.known | bit_set(walk)
-        return GameState(state.round + 1, known, (*state.walks, (walk, known)))
+        round, known, walks, doubted, costs = state
+        for arc in walk:
+            known |= 1 << arc
+        return named(GameState, (round + 1, known, (*walks, (walk, known)), doubted, costs))
 
     def state_after(self, walks: Walks) -> GameState:
         """The state that has these ``walks``, which are the first few of a later state's."""

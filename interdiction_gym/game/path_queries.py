@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from interdiction_gym.copying import OwnsItsArrays
 from interdiction_gym.game.feedback import Feedback
 from interdiction_gym.game.routes import PackedRoutes, Route, pack, unpack
-from interdiction_gym.game.state import Arcs, GameState, bit_flags, bit_set
+from interdiction_gym.game.state import Arcs, GameState, bit_flags, bit_set, named
 from interdiction_gym.networks.block_terms import has_delays
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.solvers import detours, distinct_paths, diverse_paths, paths
@@ -94,7 +94,7 @@ class PathQueries(OwnsItsArrays):
         if response is None:
             cost, arcs = _shortest_path(*self.under(blocked))
             path = tuple(arcs.tolist())
-            response = Response(blocked, path, cost if path else self.cutoff)
+            response = named(Response, (blocked, path, cost if path else self.cutoff))
             self.remember(self._responses, blocked, response)
         return response
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interdiction_gym.game.state import Arcs
+from interdiction_gym.game.state import Arcs, named
 from interdiction_gym.solvers.graph import INFINITE, Ints
 
 LARGEST_PACKED_COST = INFINITE // 2  # only a cut-off cost can exceed this, and it is packed as this
@@ -30,7 +30,7 @@ def unpack(packed: Ints) -> list[Route]:
     while at < len(numbers):
         cost, hops = numbers[at : at + 2]
         at += 2 + hops
-        routes.append(Route(cost, numbers[at - hops : at]))
+        routes.append(named(Route, (cost, numbers[at - hops : at])))
     return routes
 
 

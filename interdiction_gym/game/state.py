@@ -11,6 +11,9 @@ Arcs = tuple[int, ...]
 Walks = tuple[tuple[Arcs, int], ...]
 
 
+named = tuple.__new__  # ``named(Route, (cost, path))`` takes half the time of ``Route(cost, path)``
+
+
 def bit_set(arcs: Iterable[int]) -> int:
     bits = 0
     for arc in arcs:
