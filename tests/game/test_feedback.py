@@ -16,7 +16,9 @@ from hypothesis import strategies as st
 from simulation import notices
 
 import interdiction_gym as ig
+from interdiction_gym.baselines.exact import _Bound
 from interdiction_gym.game.game import Game
+from interdiction_gym.game.opponents import GreedyModel
 from interdiction_gym.game.rules import SOLVERS, TIE_RULES, Rules
 from interdiction_gym.networks.instance_file import instance_from_dict, instance_to_dict
 
@@ -237,3 +239,16 @@ def test_costs_of_any_size_are_compared_exactly():
         return ig.play(LAYERED, feedback=rule).rounds
 
     assert scaled(1e-30) == scaled(0.1) == scaled(1e30) == ig.play(LAYERED).rounds
+
+
+@settings(max_examples=300)
+@given(data=GAMES, rule=RULES | st.none())
+def test_the_bound_of_exact_never_exceeds_the_optimum(data, rule):
+    """In games this small her first plan is nearly always the best, which would hide a false bound."""
+    brute = ByRule(data, rule or functools.partial(forget, rounds=data["horizon"]))
+    game = Game(brute.instance, Rules(feedback=rule))
+    bound, state = _Bound(GreedyModel(game), game.start), game.start
+    for left in range(data["horizon"], 0, -1):
+        walks = tuple(walk for walk, _ in state.walks)
+        assert brute.instance.unit.cost(bound(state, left)) <= brute.optimum(walks, left)
+        state = game.after(state, game.reply(game.greedy_block(state)).path)
