@@ -15,13 +15,18 @@ from benchmarks import (
     planners,
     scale,
     solvers,
+    start_up,
     throughput,
 )
 from interdiction_gym.files import write_file
 
 PAGES = {
     "results": frontier.SECTIONS | opponents.SECTIONS | planners.SECTIONS | learning.SECTIONS,
-    "speed": solvers.SECTIONS | throughput.SECTIONS | scale.SECTIONS | against_release.SECTIONS,
+    "speed": solvers.SECTIONS
+    | throughput.SECTIONS
+    | scale.SECTIONS
+    | start_up.SECTIONS
+    | against_release.SECTIONS,
     "solvers": hard_solves.SECTIONS | {"city-games": against_release.city_games} | delay_savings.SECTIONS,
     "hidden": hidden.SECTIONS,
 }

@@ -1,7 +1,5 @@
-"""Environment steps, workers, training and start-up."""
+"""Environment steps, workers and training."""
 
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -171,20 +169,10 @@ def memory(_: int) -> str:
     )
 
 
-def start_up(_: int) -> str:
-    rows = []
-    for arguments in (["--help"], ["play", "example1"]):
-        command = [str(Path(sys.executable).with_name("interdict")), *arguments]
-        seconds = sorted(timed(subprocess.run, command, capture_output=True, check=True)[1] for _ in range(5))
-        rows.append([f"`interdict {' '.join(arguments)}`", f"{seconds[2]:.2f} s"])
-    return table(["Command", "Median of 5"], rows)
-
-
 SECTIONS: dict[str, Section] = {
     "steps": steps,
     "vector-steps": vector_steps,
     "workers": workers,
     "training-time": training,
     "memory": memory,
-    "start-up": start_up,
 }

@@ -24,11 +24,20 @@ from interdiction_gym.solvers.compiling import KERNELS, Kernel, interpreter
 from interdiction_gym.solvers.interpreting import reach
 
 SMALL = {"generator": "ba:nodes=12:links=3", "budget": 2, "horizon": 3}
-VARIANTS = [{}, {"noise": 0.2}, {"delay_factor": 1.5}, {"detection": 0.5}, {"evader_sees": "adjacent"}]
+VARIANTS = [
+    {},
+    {"noise": 0.2},
+    {"uncertainty": 1},
+    {"delay_factor": 1.5},
+    {"detection": 0.5},
+    {"evader_sees": "adjacent"},
+]
 ENVIRONMENTS = [
     {"look_ahead": True, "candidates": 7},
     {"candidate_rule": "varied", "view": "flat", "tie_rule": "scrambled"},
     {"action_mode": "arc", "tie_rule": "semi-oracle"},
+    {"view": "compact", "candidates": 7},
+    {"view": "compact", "depth": 2, "reward": "gain", "tie_rule": "scrambled"},
 ]
 
 
@@ -51,6 +60,12 @@ def users_jobs():
         game.reset(seed=2)
         for _ in game.agent_iter(4):
             game.step(game.last()[0]["action_mask"].argmax())
+    for options in ENVIRONMENTS[-2:]:
+        envs = gymnasium.make_vec("interdiction/Evader-v0", 2, **SMALL, **options, noise=0.2)
+        masks = envs.reset(seed=3)[1]["action_mask"]
+        for _ in range(8):
+            masks = envs.step(masks.sum(axis=1) - 1)[-1]["action_mask"]
+    ig.play(small, "rollout:depth=2")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(vital, "_INLINE", np.array([-1]))  # every solve is long
         for solver, tie_rule in zip(("auto", "cpsat", "search"), TIE_RULES, strict=True):
