@@ -14,7 +14,7 @@ import numpy as np
 import interdiction_gym as ig
 from benchmarks.against_release import comparison
 from benchmarks.measuring import FAMILIES, Section, in_fresh_process, peak_memory, table, timed
-from interdiction_gym.game import block_queries
+from interdiction_gym.game import block_queries, rollouts
 
 # A game is ten steps and the step that resets it. Each call plays new instances, the same in both versions.
 _VECTOR_STEPS = """
@@ -69,7 +69,7 @@ def steps(_: int) -> str:
             env = gymnasium.make("interdiction/Evader-v0", action_mode=mode, look_ahead=look_ahead).unwrapped
             _wander(env, 50, np.random.default_rng(0))
             with _stopwatches(
-                one=(block_queries.BlockQueries, "_solve"), many=(block_queries, "solve_while_small")
+                one=(block_queries.BlockQueries, "_solve"), many=(rollouts, "_look_ahead_from")
             ) as inside:
                 seconds, solves = _wander(env, count, np.random.default_rng(1), lambda: sum(inside.values()))
             cells = (f"{1e6 * each / count:.0f} µs" for each in (seconds, solves))

@@ -1,12 +1,12 @@
 """Beam search with a graph network, as in the first release."""
 
 import dataclasses
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 
 from interdiction_gym.agents.learned import observer_for
 from interdiction_gym.agents.loading import load_scorer
-from interdiction_gym.baselines.beam import Beam
-from interdiction_gym.baselines.planning import Incumbent, Node
+from interdiction_gym.baselines.beam import Beam, Ranked
+from interdiction_gym.baselines.planning import Incumbent, Node, Offers
 from interdiction_gym.encoding.choices import Decision
 from interdiction_gym.errors import InputError
 from interdiction_gym.game.game import Route
@@ -51,31 +51,33 @@ class GuidedV1(Beam):
         self._values: dict[tuple[Hashable, int], list[tuple[float, Route]]] = {}
         return super().plan(model, root, deadline)
 
-    def scored_children(
-        self, best: Incumbent, level: list[Node], candidates: int, deadline: float
-    ) -> Iterator[tuple[float, Node]]:
+    def expand(
+        self, best: Incumbent, level: list[Node], candidates: int, deadline: float, most: int | None = None
+    ) -> Ranked:
         if level[0].left <= _LAST_ROUNDS:
-            yield from super().scored_children(best, level, candidates, deadline)
-            return
+            return super().expand(best, level, candidates, deadline, most)
         key = best.model.key
         unseen = [node for node in level if (key(node.state), node.left) not in self._values]
         for start in range(0, len(unseen), _BATCH):
             if work_clock() >= deadline:
-                return
+                return []
             self._value(best.model, unseen[start : start + _BATCH])
-        offers = [
+        valued = [
             (node.spent + value, node, route)
             for node in level
             for value, route in self._values[key(node.state), node.left]
         ]
-        offers.sort(key=lambda offer: offer[0])
+        valued = sorted(valued, key=lambda offer: offer[0])[: max(_ROLLOUTS * len(level), candidates)]
+        offers = Offers(best.model, [(node, route) for _, node, route in valued])
+        losses = best.consider_each(offers, deadline)
         ranks: dict[tuple[int, Arcs], float] = {}  # twins share a rank, so that ``survivors`` knows them
-        for learned, node, route in offers[: max(_ROLLOUTS * len(level), candidates)]:
-            if work_clock() >= deadline:
-                return
-            child = node.child(best.model, route)
-            loss = best.consider(child)
-            yield ranks.setdefault((loss, child.blocked), _TRUST * learned + (1 - _TRUST) * loss), child
+        ranked = [
+            (ranks.setdefault((loss, child.blocked), _TRUST * learned + (1 - _TRUST) * loss), child)
+            for (learned, _, _), loss, child in zip(
+                valued, losses, offers.nodes(range(len(losses))), strict=False
+            )
+        ]
+        return [ranked[place] for place in offers.distinct(len(losses))]
 
     def _value(self, model: OpponentModel, nodes: list[Node]) -> None:
         """One pass of the network over a node values all of its candidates."""

@@ -1,8 +1,8 @@
 """Beam search over states. Every plan is finished greedily, so the best never loses to greedy."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 
-from interdiction_gym.baselines.planning import Incumbent, Node, Planner
+from interdiction_gym.baselines.planning import Incumbent, Node, Offers, Planner, choices
 from interdiction_gym.errors import InputError, check_choice, check_integer
 from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.players import Spec
@@ -62,29 +62,19 @@ class Beam(Planner):
         self, best: Incumbent, level: list[Node], width: int, candidates: int, deadline: float
     ) -> tuple[list[Node], bool]:
         """The next round's beam, and whether it had to drop any plan."""
-        ranked = self.expand(best, level, candidates, deadline)
+        ranked = self.expand(best, level, candidates, deadline, width + 1)
         return survivors(ranked, width), len(ranked) > width
 
-    def expand(self, best: Incumbent, level: list[Node], candidates: int, deadline: float) -> Ranked:
-        """The next round's plans. Of those that the model does not tell apart only the cheapest stays."""
-        children: dict[Hashable, tuple[float, Node]] = {}
-        for estimate, child in self.scored_children(best, level, candidates, deadline):
-            key = best.model.key(child.state)
-            if key not in children or child.spent < children[key][1].spent:
-                children[key] = estimate, child
-        return list(children.values())
-
-    def scored_children(
-        self, best: Incumbent, level: list[Node], candidates: int, deadline: float
-    ) -> Iterator[tuple[float, Node]]:
-        for node in level:
-            for route in best.model.game.candidates(
-                node.state, node.blocked, candidates, self.candidate_rule
-            ):
-                if work_clock() >= deadline:
-                    return
-                child = node.child(best.model, route)
-                yield best.consider(child), child
+    def expand(
+        self, best: Incumbent, level: list[Node], candidates: int, deadline: float, most: int | None = None
+    ) -> Ranked:
+        """The next round's plans. It may leave out those beyond the ``most`` least estimates."""
+        offers = Offers(best.model, choices(best.model, level, candidates, self.candidate_rule, deadline))
+        losses = best.consider_each(offers, deadline)
+        places = offers.distinct(len(losses))
+        wanted = set(sorted({losses[place] for place in places})[:most])
+        places = [place for place in places if losses[place] in wanted]
+        return [(losses[place], node) for place, node in zip(places, offers.nodes(places), strict=True)]
 
 
 def survivors(ranked: Ranked, width: int) -> list[Node]:

@@ -21,6 +21,7 @@ from interdiction_gym.networks.instance import Instance
 from interdiction_gym.solvers.compiling import as_int, inner_kernel, kernel, with_fixed_types
 from interdiction_gym.solvers.distinct_paths import GAVE_UP, MOST_NODES, distinct_paths, paths_considered
 from interdiction_gym.solvers.graph import Flags, Graph, Ints
+from interdiction_gym.solvers.listing import new_workspace
 from interdiction_gym.solvers.problem import SolverInput, members
 
 # What a lane waits for. A call does all that it can, and leaves _READY, _UNSOLVED or _STUCK.
@@ -48,9 +49,10 @@ class Lanes(NamedTuple):
     scale: NDArray[np.float64]
     play: Ints
     paths: Ints  # the candidates, packed
-    rows: Ints  # this and the next three make a Table
+    rows: Ints  # this and the next four make a Table
     known: NDArray[np.uint8]
     by_hash: Ints
+    by_block: Ints
     size: Ints
     observations: Floats
 
@@ -67,6 +69,14 @@ def _solver_input(lanes: Lanes, lane: int) -> SolverInput:
     return SolverInput(
         graph, by_arc[_OBSERVED][:m], lanes.protected[lane][:m], fixed[_BUDGET], fixed[_TIE_RULE]
     )
+
+
+@kernel
+def _table(lanes: Lanes, lane: int) -> Table:
+    return Table(
+        lanes.rows[lane], lanes.known[lane], lanes.by_hash[lane], lanes.by_block[lane], lanes.size[lane],
+        lanes.fixed[lane, _CUTOFF],
+    )  # fmt: skip
 
 
 @inner_kernel
@@ -90,8 +100,9 @@ def _observe(
 ) -> int:
     """His move, her candidates and her observation. Returns the lane's status."""
     row, left, (slots, considered, depth, gain) = play[_ROW], play[_ROUNDS_LEFT], view
-    play[_GREEDY_LOSS] = rollouts.greedy_loss(given, table, row, left if gain else 1)
-    if play[_GREEDY_LOSS] == rollouts.UNSOLVED:
+    work = new_workspace(given)
+    play[_GREEDY_LOSS] = rollouts.greedy_loss(given, table, work, row, left * gain)
+    if play[_GREEDY_LOSS] == rollouts.UNSOLVED or not rollouts.find_block(given, table, work, row):
         return _UNSOLVED
     blocked = table.rows[row][rollouts.ARCS : rollouts.reply_place(table, row)[0]]
     exposed = table.known[row].copy()
@@ -106,7 +117,7 @@ def _observe(
     while at < end:
         at, count = at + 2 + paths[at + 1], count + 1
     rounds, lines = min(depth, left - 1), np.zeros((2, count), np.int64)
-    if rounds and not rollouts.look_ahead(given, table, row, paths[:end], rounds, lines[0], lines[1]):
+    if rounds and not rollouts.look_ahead(given, table, work, row, paths[:end], rounds, lines[0], lines[1]):
         return _UNSOLVED
     choice, play[_SLOTS] = Choice(table.known[row], exposed, blocked, paths, count, left, scale), count
     describe(
@@ -126,10 +137,7 @@ def _advance(lanes: Lanes, view: _View, room: int) -> None:
         play, out = lanes.play[lane], lanes.observations[lane]
         if play[_STATUS] == _READY or play[_STATUS] == _STUCK:
             continue
-        fixed = lanes.fixed[lane]
-        table = Table(
-            lanes.rows[lane], lanes.known[lane], lanes.by_hash[lane], lanes.size[lane], fixed[_CUTOFF]
-        )
+        fixed, table = lanes.fixed[lane], _table(lanes, lane)
         if play[_ACTION] != _NO_ACTION:
             _move(table, lanes.paths[lane], play)
         if play[_STATUS] == _BEGUN or (play[_STATUS] == _MOVED and table.size[0] + room > len(table.rows)):
@@ -171,7 +179,7 @@ class Batch(OwnsItsArrays):
         self.lanes = Lanes(
             zeros(_KNOWN + 1, 0), zeros(_FROM_SOURCE + 1, 0), zeros(0, dtype=bool), zeros(_HORIZON + 1),
             zeros(dtype=float), zeros(_SLOTS + 1), zeros(0), zeros(0, 0), zeros(0, 0, dtype=np.uint8),
-            zeros(0), zeros(1), zeros(slots * row_width(depth) + _STATE_WIDTH, dtype=np.float32),
+            zeros(0), zeros(0), zeros(1), zeros(slots * row_width(depth) + _STATE_WIDTH, dtype=np.float32),
         )  # fmt: skip
         self.lanes.play[:, _ACTION] = _NO_ACTION
 
@@ -232,7 +240,7 @@ class Batch(OwnsItsArrays):
         rows = 4 * self._room
         self._widen(
             by_arc=(m,), by_node=(n + 1,), protected=(m,), paths=(self._slots * (n + 1),),
-            rows=(rows, numbers), known=(rows, bits), by_hash=(2 * rows,),
+            rows=(rows, numbers), known=(rows, bits), by_hash=(2 * rows,), by_block=(rows,),
         )  # fmt: skip
         fixed = n, m, len(instance.known), game.graph.source, game.graph.target, given.budget, given.tie_rule
         return _Facts(np.array([*fixed, game.cutoff, game.horizon]), game_scale(game))
@@ -260,8 +268,7 @@ class Batch(OwnsItsArrays):
                 status[:] = _READY
                 return stuck
             for lane in unsolved:
-                table = Table(lanes.rows[lane], lanes.known[lane], lanes.by_hash[lane], lanes.size[lane], 0)
-                rollouts.answer_open_rows(self._game(lane), table)
+                rollouts.answer_open_rows(self._game(lane), _table.py_func(lanes, lane))  # type: ignore[attr-defined]
 
     def _game(self, lane: int) -> Game:
         game = self._loaded[lane]

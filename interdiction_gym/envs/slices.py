@@ -95,14 +95,11 @@ class _LaneGame:
 
     deal: Deal
     scale: float  # ticks
+    left: int  # rounds
     actions: list[int] = field(default_factory=list)
     loss: int = 0  # ticks
     greedy_loss: int = 0  # from here to the end
     replayed: int | None = None  # the actions that the environment has played, once it has begun this game
-
-    @property
-    def is_over(self) -> bool:
-        return len(self.actions) == self.deal.instance.horizon
 
 
 class _Slots(NamedTuple):
@@ -139,14 +136,14 @@ class CompiledSlice(Slice):
         for lane, (game, action) in enumerate(zip(self._games, actions, strict=True)):
             if game is None:
                 continue
-            if game.is_over:
+            if not game.left:
                 ended.append(lane)
                 continue
             if type(action) is not int or not 0 <= action < filled[lane]:
                 checker = self.envs[lane]._stepper.actions
                 action, steps.infos["masked_action"][lane] = checker.legal(_Slots(self._masks[lane]), action)
             moves[lane] = action
-            if same_step and len(game.actions) + 1 == game.deal.instance.horizon:
+            if same_step and game.left == 1:
                 ended.append(lane)
         reports: dict[int, Report] = {}
         for lane in (lane for lane, game in enumerate(self._games) if game is None):
@@ -181,22 +178,20 @@ class CompiledSlice(Slice):
         self, steps: Steps, moves: dict[int, int], deals: dict[int, Deal], reports: dict[int, Report]
     ) -> Steps:
         """Play the moves, begin the deals and fill in ``steps``. ``reports`` are of the other games."""
-        moved = {lane: self._games[lane] for lane in moves}
+        games = self._games.copy()
         self._batch.play(moves)
         for lane, deal in deals.items():
             scale = self._batch.load(lane, deal.instance, deal.rules)
-            self._games[lane] = None if scale is None else _LaneGame(deal, scale)
+            self._games[lane] = None if scale is None else _LaneGame(deal, scale, deal.instance.horizon)
             if scale is None:
                 self.envs[lane]._begin(deal)
                 reports[lane] = self.envs[lane]._report(masked=False)
         stuck = self._batch.advance()
         costs, greedy_losses = self._batch.outcomes()
-        for lane, game in moved.items():
-            assert game is not None
-            self._pay(lane, game, moves[lane], costs[lane], greedy_losses[lane], steps)
-            if lane in deals:
-                steps.finals[lane] = self._final_report(lane, steps.infos)
+        self._pay(games, moves, costs, greedy_losses, steps)
         for lane in deals:
+            if lane in moves:
+                steps.finals[lane] = self._final_report(lane, steps.infos)
             if game := self._games[lane]:
                 game.greedy_loss = greedy_losses[lane]
         for lane in stuck:
@@ -208,15 +203,26 @@ class CompiledSlice(Slice):
         return self._with_observations(steps, reports)
 
     def _pay(
-        self, lane: int, game: _LaneGame, action: int, cost: int, greedy_loss: int, steps: Steps
+        self,
+        games: list[Any],
+        moves: dict[int, int],
+        costs: list[int],
+        greedy_losses: list[int],
+        steps: Steps,
     ) -> None:
-        game.actions.append(action)
-        unit, over = game.deal.instance.unit, game.is_over
-        ticks = (game.greedy_loss - (0 if over else greedy_loss) if self._gain else 0) - cost
-        game.loss, game.greedy_loss = game.loss + cost, greedy_loss
-        steps.rewards[lane] = ticks / game.scale if self._scaled else unit.cost(ticks)
-        steps.infos["round"][lane], steps.infos["loss"][lane] = len(game.actions), unit.cost(game.loss)
-        steps.terminated[lane] = over
+        """``games`` are those in which the moves were made, and the next two are the batch's outcomes."""
+        outcomes = [(0.0, 0, 0.0, False)] * len(games)
+        for lane, action in moves.items():
+            game, cost = games[lane], costs[lane]
+            game.actions.append(action)
+            game.loss, game.left, unit = game.loss + cost, game.left - 1, game.deal.instance.unit
+            later = greedy_losses[lane] if game.left else 0  # without ``gain`` these are all 0
+            ticks, game.greedy_loss = game.greedy_loss - later - cost, later
+            reward = ticks / game.scale if self._scaled else unit.cost(ticks)
+            outcomes[lane] = reward, len(game.actions), unit.cost(game.loss), not game.left
+        arrays = steps.rewards, steps.infos["round"], steps.infos["loss"], steps.terminated
+        for array, values in zip(arrays, zip(*outcomes, strict=True), strict=True):
+            array += values  # the games outside the batch have theirs already
 
     def _final_report(self, lane: int, infos: dict[str, np.ndarray]) -> Report:
         """Take a finished game's info out of its lane, which is now the next game's."""

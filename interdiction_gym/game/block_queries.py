@@ -1,6 +1,6 @@
 """A game's most vital arcs, by what the interdictor believes or by the whole truth. Costs are in ticks."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +8,6 @@ import numpy as np
 
 from interdiction_gym.errors import SolverLimitError
 from interdiction_gym.game.feedback import Feedback
-from interdiction_gym.game.many_solves import solve_while_small
 from interdiction_gym.game.path_queries import PathQueries
 from interdiction_gym.game.rules import TIE_RULES, SolverOptions
 from interdiction_gym.game.state import Arcs, GameState
@@ -45,18 +44,6 @@ class BlockQueries(PathQueries):
             self._last_answer = self._solve(self.solver_input, self.terms, known).blocked
             blocked = self.remember(self._most_vital, known, self._last_answer)
         return blocked
-
-    def most_vital_of_each(self, known_sets: Sequence[int]) -> list[Arcs]:
-        """``most_vital`` of each. The small problems among them share one compiled call."""
-        unsolved = [known for known in dict.fromkeys(known_sets) if known not in self._most_vital]
-        if unsolved and self.solving.solver != "cpsat" and self.terms is None:
-            bits = np.frombuffer(b"".join(map(self.bit_string, unsolved)), np.uint8).reshape(-1, self._width)
-            numbers, at = tuple(solve_while_small(self.solver_input, bits).tolist()), 0
-            for known in unsolved:
-                if at < len(numbers):
-                    self.remember(self._most_vital, known, numbers[at + 1 : at + 1 + numbers[at]])
-                    at += 1 + numbers[at]
-        return list(map(self.most_vital, known_sets))
 
     def most_vital_as_believed(self, state: GameState) -> Arcs:
         """Among the known arcs, at the costs that he takes them to have in this state."""

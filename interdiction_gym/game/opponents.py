@@ -1,7 +1,10 @@
 """Opponent models: the interdictor whom an evader expects when she looks ahead."""
 
+import itertools
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +13,9 @@ from interdiction_gym.game.game import Game, Response
 from interdiction_gym.game.rollouts import GreedyRollouts, Lines
 from interdiction_gym.game.routes import PackedRoutes
 from interdiction_gym.game.state import Arcs, GameState
+from interdiction_gym.progress import work_clock
+
+_LINES_AT_ONCE = 256  # between two looks at the time
 
 
 class OpponentModel(ABC):
@@ -17,6 +23,15 @@ class OpponentModel(ABC):
 
     def __init__(self, game: Game) -> None:
         self.game = game
+
+    @cached_property
+    def compiled(self) -> GreedyRollouts | None:
+        """Greedy play against him, if kernels can play it."""
+        return None
+
+    def lines_at_once(self, rounds: int) -> int:
+        """How many lines of so many rounds to ask of ``compiled`` in one call; 0 if it cannot play one."""
+        return min(self.compiled.most_lines(rounds), _LINES_AT_ONCE) if self.compiled else 0
 
     @abstractmethod
     def block(self, state: GameState) -> Arcs:
@@ -33,8 +48,14 @@ class OpponentModel(ABC):
         return self.game.reply(self.block(state))
 
     def respond_to_each(self, states: Sequence[GameState]) -> list[Response]:
-        """A model that can answer many states faster than one by one overrides this."""
+        if self.compiled and 0 < len(states) <= self.compiled.most_lines(1):
+            return self.compiled.responses(states)
         return list(map(self.respond, states))
+
+    def block_each(self, states: Sequence[GameState]) -> list[Arcs]:
+        if self.compiled and 0 < len(states) <= self.compiled.most_lines(1):
+            return self.compiled.blocks(states)
+        return list(map(self.block, states))
 
     def greedy_loss(self, state: GameState) -> int:
         """The greedy evader's loss from this state to the end, in ticks."""
@@ -47,9 +68,23 @@ class OpponentModel(ABC):
             loss += cost
         return loss
 
+    def greedy_losses(self, states: Sequence[GameState], deadline: float = math.inf) -> list[int]:
+        """``greedy_loss`` of each of these states of one round, or of the first few if the deadline comes."""
+        losses: list[int] = []
+        while (done := len(losses)) < len(states) and work_clock() < deadline:
+            rounds = self.game.horizon - states[0].round
+            if self.compiled and (count := self.lines_at_once(rounds)):
+                found = self.compiled.from_states(states[done : done + count], rounds, deadline).losses
+                losses += itertools.takewhile(rollouts.UNSOLVED.__ne__, found)
+            else:
+                losses.append(self.greedy_loss(states[done]))
+        return losses
+
     def lines(self, state: GameState, routes: PackedRoutes, rounds: int) -> Lines:
         """So many rounds of greedy play after each of these walks. They must not pass the horizon."""
         game, count = self.game, len(routes)
+        if self.compiled and count <= self.compiled.most_lines(rounds):
+            return self.compiled.after_paths(state, routes.packed, count, rounds)
         table, losses = rollouts.new_table(game, count * rounds), [0] * count
         states, walks = [state] * count, routes.paths
         for first_row in range(0, count * rounds, count):
@@ -68,23 +103,12 @@ class OpponentModel(ABC):
 class GreedyModel(OpponentModel):
     """The paper's interdictor, whose move depends on his belief alone."""
 
-    def __init__(self, game: Game) -> None:
-        super().__init__(game)
-        self._compiled: GreedyRollouts | None = None
-
-    def lines(self, state: GameState, routes: PackedRoutes, rounds: int) -> Lines:
-        if self._compiled is None and rollouts.is_compiled(self.game):
-            self._compiled = GreedyRollouts(self.game)
-        lines = self._compiled and self._compiled.lines(state.known, routes.packed, len(routes), rounds)
-        return lines or super().lines(state, routes, rounds)
+    @cached_property
+    def compiled(self) -> GreedyRollouts | None:
+        return GreedyRollouts(self.game) if rollouts.is_compiled(self.game) else None
 
     def block(self, state: GameState) -> Arcs:
         return self.game.greedy_block(state)
-
-    def respond_to_each(self, states: Sequence[GameState]) -> list[Response]:
-        if any(state.doubted or state.costs for state in states):
-            return super().respond_to_each(states)
-        return list(map(self.game.reply, self.game.most_vital_of_each([state.known for state in states])))
 
     def key(self, state: GameState) -> Hashable:
         return self.game.feedback.key(state)

@@ -5,6 +5,7 @@ A rollout then walks from row to row. A solve that is too large for ``listing`` 
 kernel marks its row and reports UNSOLVED, ``answer_open_rows`` fills it in, and the call is repeated.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,27 +13,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interdiction_gym.game.game import Game, Response
-from interdiction_gym.game.routes import LARGEST_PACKED_COST
+from interdiction_gym.game.routes import LARGEST_PACKED_COST, pack
+from interdiction_gym.game.state import Arcs, GameState, named
+from interdiction_gym.progress import work_clock
 from interdiction_gym.solvers import listing
 from interdiction_gym.solvers.compiling import as_int, inlined_kernel, inner_kernel, kernel, with_fixed_types
 from interdiction_gym.solvers.distinct_paths import has_bit
 from interdiction_gym.solvers.graph import INFINITE, Ints
+from interdiction_gym.solvers.listing import Workspace
 from interdiction_gym.solvers.paths import shortest_path
-from interdiction_gym.solvers.problem import SEMI_ORACLE, SolverInput, members, mix, ranked
-from interdiction_gym.solvers.sorting import reordered, stable_order
+from interdiction_gym.solvers.problem import SEMI_ORACLE, SolverInput, members, mix
 
 UNSOLVED = -1
 # The columns of a row. After them come the blocked arcs, ascending, and then those of the reply.
 HASH, COST, NEXT, BLOCKS, HOPS, ARCS = range(6)
-_NEW, _TOO_LARGE = -1, -2  # in place of BLOCKS; _NEW also in place of NEXT
+_NEW, _TOO_LARGE = -1, -2  # in place of BLOCKS; _NEW also in place of NEXT and HOPS
 _LARGEST_ARC_COST = 10**12  # ticks
-_MOST_BYTES, _USUAL_ROWS = 16 * 2**20, 8192  # of one game's table
+_MOST_BYTES, _FIRST_ROWS = 16 * 2**20, 1024  # of one game's table
+_NO_WALK = pack([(0, ())])
 
 
 class Table(NamedTuple):
     rows: Ints  # [capacity, ARCS + budget + n]; row 0 is the empty known set
     known: NDArray[np.uint8]  # [capacity, bytes] as bit strings
     by_hash: Ints  # [2 * capacity] rows by hash, with 0 for none
+    by_block: Ints  # [capacity] by the hash of a block, a row that may have it
     size: Ints  # [1] rows in use
     cutoff: int  # ticks
 
@@ -81,31 +86,53 @@ def reply_place(table: Table, row: int) -> tuple[int, int]:
     return first, first + table.rows[row, HOPS]
 
 
+@inner_kernel
+def find_block(given: SolverInput, table: Table, work: Workspace, row: int) -> bool:
+    """False if the solve is too large."""
+    out = table.rows[row]
+    if out[BLOCKS] == _NEW:
+        size, value = listing.solve(given, table.known[row], work, out[ARCS:])
+        out[BLOCKS], out[HOPS] = _TOO_LARGE if value == listing.GAVE_UP else size, _NEW
+    return out[BLOCKS] != _TOO_LARGE
+
+
 @kernel
-def _solve(given: SolverInput, table: Table, row: int) -> None:
-    arcs, out = ranked(given, table.known[row]), table.rows[row]
-    ranks, value = listing.solve(given, arcs)
-    if value == listing.GAVE_UP:
-        out[BLOCKS] = _TOO_LARGE
-        return
-    blocked = reordered(arcs, ranks)
-    cost, reply = shortest_path(given.graph, blocked)
-    out[COST], out[BLOCKS], out[HOPS] = cost if cost < INFINITE else table.cutoff, len(blocked), len(reply)
-    for place, index in enumerate(stable_order(blocked)):
-        out[ARCS + place] = blocked[index]
+def _search_reply(given: SolverInput, cutoff: int, out: Ints) -> None:
+    cost, reply = shortest_path(given.graph, out[ARCS : ARCS + out[BLOCKS]])
+    out[COST], out[HOPS] = cost if cost < INFINITE else cutoff, len(reply)
     for step, arc in enumerate(reply):
-        out[ARCS + len(blocked) + step] = arc
+        out[ARCS + out[BLOCKS] + step] = arc
+
+
+@inlined_kernel
+def _find_reply(given: SolverInput, table: Table, row: int) -> None:
+    """Most known sets share their block with an earlier one, whose reply is then copied."""
+    out, digest = table.rows[row], np.uint64(0)
+    for place in range(ARCS, ARCS + out[BLOCKS]):
+        digest = mix(digest ^ np.uint64(out[place]))
+    slot = as_int(digest >> np.uint64(1)) % len(table.by_block)
+    twin = table.rows[min(table.by_block[slot], table.size[0] - 1)]  # it may be from before a ``clear``
+    same = twin[BLOCKS] == out[BLOCKS] and twin[HOPS] != _NEW
+    for place in range(ARCS, ARCS + out[BLOCKS]):
+        same &= twin[place] == out[place]
+    if same:
+        out[COST], out[HOPS] = twin[COST], twin[HOPS]
+        for place in range(ARCS + out[BLOCKS], ARCS + out[BLOCKS] + out[HOPS]):
+            out[place] = twin[place]
+    else:
+        _search_reply(given, table.cutoff, out)
+        table.by_block[slot] = row
 
 
 @inner_kernel
-def greedy_loss(given: SolverInput, table: Table, row: int, rounds: int) -> int:
+def greedy_loss(given: SolverInput, table: Table, work: Workspace, row: int, rounds: int) -> int:
     """Her loss in so many greedy rounds from this row, or UNSOLVED. It adds fewer rows than ``rounds``."""
     loss = 0
     for left in range(rounds, 0, -1):
-        if table.rows[row, BLOCKS] == _NEW:
-            _solve(given, table, row)
-        if table.rows[row, BLOCKS] == _TOO_LARGE:
+        if not find_block(given, table, work, row):
             return UNSOLVED
+        if table.rows[row, HOPS] == _NEW:
+            _find_reply(given, table, row)
         if left > 1 and table.rows[row, NEXT] == _NEW:
             first, end = reply_place(table, row)
             table.rows[row, NEXT] = row_after(table, row, table.rows[row][first:end])
@@ -115,9 +142,16 @@ def greedy_loss(given: SolverInput, table: Table, row: int, rounds: int) -> int:
     return loss
 
 
-@inner_kernel
+@inlined_kernel
 def look_ahead(
-    given: SolverInput, table: Table, row: int, paths: Ints, rounds: int, firsts: Ints, losses: Ints
+    given: SolverInput,
+    table: Table,
+    work: Workspace,
+    row: int,
+    paths: Ints,
+    rounds: int,
+    firsts: Ints,
+    losses: Ints,
 ) -> bool:
     """For each packed path, the row after it and her loss in ``rounds`` greedy rounds from there.
 
@@ -127,7 +161,7 @@ def look_ahead(
     while at < len(paths):
         end = at + 2 + paths[at + 1]
         firsts[slot] = row_after(table, row, paths[at + 2 : end])
-        losses[slot] = greedy_loss(given, table, firsts[slot], rounds)
+        losses[slot] = greedy_loss(given, table, work, firsts[slot], rounds)
         at, slot, solved = end, slot + 1, solved and losses[slot] != UNSOLVED
     return solved
 
@@ -135,19 +169,21 @@ def look_ahead(
 @with_fixed_types
 @kernel
 def _look_ahead_from(
-    given: SolverInput, table: Table, known: NDArray[np.uint8], paths: Ints, rounds: int, room: int, out: Ints
+    given: SolverInput, table: Table, known_sets: NDArray[np.uint8], paths: Ints, rounds: int, out: Ints
 ) -> bool:
-    """The table is emptied first if it is new, or has fewer than ``room`` rows free."""
-    if not 0 < table.size[0] <= len(table.rows) - room:
+    """From each known set in turn. ``out`` is [2, sets, paths]."""
+    if not table.size[0]:
         clear(table)
-    return look_ahead(
-        given, table, row_after(table, as_int(0), members(known)), paths, rounds, out[0], out[1]
-    )
+    work, solved = listing.new_workspace(given), True
+    for place in range(len(known_sets)):
+        row = row_after(table, as_int(0), members(known_sets[place]))
+        solved &= look_ahead(given, table, work, row, paths, rounds, out[0, place], out[1, place])
+    return solved
 
 
-def rows_needed(paths: int, rounds: int) -> int:
-    """For ``look_ahead``, with the empty set, the row that it starts from, and one in which to work."""
-    return 3 + paths * max(rounds, 1)
+def rows_needed(lines: int, rounds: int) -> int:
+    """For so many lines of play, with the empty set, the row that they start from, and a spare one."""
+    return 3 + lines * max(rounds, 1)
 
 
 def row_shape(game: Game) -> tuple[int, int]:
@@ -161,7 +197,8 @@ def new_table(game: Game, capacity: int) -> Table:
     numbers, bits = row_shape(game)
     return Table(
         np.empty((capacity, numbers), np.int64), np.empty((capacity, bits), np.uint8),
-        np.empty(2 * capacity, np.int64), np.zeros(1, np.int64), min(game.cutoff, LARGEST_PACKED_COST),
+        np.empty(2 * capacity, np.int64), np.zeros(capacity, np.int64), np.zeros(1, np.int64),
+        min(game.cutoff, LARGEST_PACKED_COST),
     )  # fmt: skip
 
 
@@ -171,10 +208,14 @@ def write_response(table: Table, row: int, response: Response) -> None:
     table.rows[row, BLOCKS : ARCS + len(blocked) + len(reply)] = len(blocked), len(reply), *blocked, *reply
 
 
-def answer_open_rows(game: Game, table: Table) -> None:
+def answer_open_rows(game: Game, table: Table, deadline: float = math.inf) -> bool:
+    """False if the deadline came first."""
     for row in np.flatnonzero(table.rows[: table.size[0], BLOCKS] == _TOO_LARGE).tolist():
+        if work_clock() >= deadline:
+            return False
         known = int.from_bytes(table.known[row], "little")
         write_response(table, row, game.reply(game.most_vital(known)))
+    return True
 
 
 def is_compiled(game: Game) -> bool:
@@ -190,15 +231,15 @@ def is_compiled(game: Game) -> bool:
 
 
 class Lines(NamedTuple):
-    """Greedy play after each of some paths. It holds until the next is made from the same table."""
+    """Greedy play after each of some paths, or from each of some states."""
 
     table: Table
-    firsts: Ints  # [paths] the row after each
-    losses: Sequence[int]  # [paths] ticks, without the path's own cost
+    firsts: Ints  # [lines] the row in which each begins
+    losses: Sequence[int]  # [lines] ticks, from that row on
 
 
 class GreedyRollouts:
-    """One game's table, which is emptied when it is full."""
+    """One game's table. When it is full a new one takes its place, so rows never change their meaning."""
 
     def __init__(self, game: Game) -> None:
         numbers, bits = row_shape(game)
@@ -208,16 +249,49 @@ class GreedyRollouts:
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_table": None}
 
-    def lines(self, known: int, paths: Ints, count: int, rounds: int) -> Lines | None:
-        """After each of ``count`` packed paths. None if they might not fit the table."""
-        needed = rows_needed(count, rounds)
-        if needed > self._most_rows:
-            return None
-        if self._table is None or needed > len(self._table.rows):
-            self._table = new_table(self.game, min(max(_USUAL_ROWS, 2 * needed), self._most_rows))
-        game, table, found = self.game, self._table, np.empty((2, count), np.int64)
-        bits = game.bit_array(known)
-        while not _look_ahead_from(game.solver_input, table, bits, paths, rounds, needed, found):
-            answer_open_rows(game, table)
-            needed = 0  # the rows of the first attempt are used again
-        return Lines(table, found[0], found[1].tolist())
+    def most_lines(self, rounds: int) -> int:
+        """That one call can play. It may be 0."""
+        return max(self._most_rows - rows_needed(0, rounds), 0) // max(rounds, 1)
+
+    def after_paths(self, state: GameState, paths: Ints, count: int, rounds: int) -> Lines:
+        """After each of ``count`` packed paths."""
+        return self._lines([state], paths, count, rounds, math.inf)
+
+    def from_states(self, states: Sequence[GameState], rounds: int, deadline: float = math.inf) -> Lines:
+        """If the deadline comes during large solves, some losses are UNSOLVED."""
+        return self._lines(states, _NO_WALK, 1, rounds, deadline)
+
+    def blocks(self, states: Sequence[GameState]) -> list[Arcs]:
+        """His move in each."""
+        table, firsts, _ = self.from_states(states, 1)
+        rows = table.rows[firsts, : ARCS + self.game.instance.budget].tolist()
+        return [tuple(row[ARCS : ARCS + row[BLOCKS]]) for row in rows]
+
+    def responses(self, states: Sequence[GameState]) -> list[Response]:
+        table, firsts, _ = self.from_states(states, 1)
+        used, responses = ARCS + self.game.instance.budget + table.rows[firsts, HOPS].max(), []
+        for row in map(tuple, table.rows[firsts, :used].tolist()):
+            first = ARCS + row[BLOCKS]
+            responses.append(named(Response, (row[ARCS:first], row[first : first + row[HOPS]], row[COST])))
+        return responses
+
+    def _lines(
+        self, states: Sequence[GameState], paths: Ints, count: int, rounds: int, deadline: float
+    ) -> Lines:
+        game, table = self.game, self._with_room(rows_needed(len(states) * count, rounds))
+        bits = bytearray().join([game.bit_string(state.known) for state in states])
+        known, found = (
+            np.frombuffer(bits, np.uint8).reshape(len(states), -1),
+            np.empty((2, len(states), count), np.int64),
+        )
+        while not _look_ahead_from(game.solver_input, table, known, paths, rounds, found):
+            if not answer_open_rows(game, table, deadline):
+                break
+        return Lines(table, found[0].ravel(), found[1].ravel().tolist())
+
+    def _with_room(self, needed: int) -> Table:
+        table = self._table
+        if table is None or table.size[0] + needed > len(table.rows):
+            wanted = max(4 * needed, _FIRST_ROWS if table is None else 4 * len(table.rows))
+            table = self._table = new_table(self.game, min(wanted, self._most_rows))
+        return table

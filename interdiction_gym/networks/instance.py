@@ -155,6 +155,12 @@ class Instance:
     def _freeze(self) -> None:
         freeze_arrays([*self.graph, *(self.terms or ()), *vars(self).values()])
 
+    def __copy__(self) -> Instance:
+        """It shares the arrays, which are frozen already."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
+        return other
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self._freeze()  # a copy's arrays are writable again

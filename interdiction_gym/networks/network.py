@@ -72,6 +72,12 @@ class Network:
                 object.__setattr__(self, name, np.array(getattr(self, name)))
         freeze_arrays(vars(self).values())
 
+    def __copy__(self) -> Network:
+        """It shares the arrays, which are frozen already."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
+        return other
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         freeze_arrays(state.values())  # a copy's arrays are writable again

@@ -16,25 +16,28 @@ from numpy.typing import NDArray
 from interdiction_gym.solvers.compiling import as_index, as_int, inlined_kernel, inner_kernel, kernel
 from interdiction_gym.solvers.graph import INFINITE, Graph, Ints
 from interdiction_gym.solvers.problem import mix
+from interdiction_gym.solvers.sorting import VECTOR, padded
 
 MOST_PATHS = 256  # for more, it would seldom finish
-MOST_NODES = 512  # its time grows with their square, and lengths must stay below INFINITE
+MOST_NODES = 512  # its time grows with their square
 GAVE_UP = -1
 
 _MOST_BEGINNINGS = 2048
 _NONE, _UNSEEN = -1, -2
 _UNSIGNED = 2**63 - 1  # this mask makes -1 the greatest number
+_NODE_BITS = 9  # of MOST_NODES
+_NO_WAY = _UNSIGNED >> _NODE_BITS  # a length that still fits one word with a node; an arc's is far less
 _PARENT, _ARC, _LENGTH, _HOPS = range(4)  # of a beginning, which is its parent and one more arc
 _LEAST_LENGTH, _BEGINNING = range(2)  # of one that waits
 
 
 class _Search(NamedTuple):
-    onward: Ints  # [m] the least length from an arc's tail to the target by way of it; INFINITE if closed
+    onward: Ints  # [m] the least length from an arc's tail to the target by way of it; else _NO_WAY or more
     next_exit: Ints  # [m] the next best arc out of the same node, once it is needed
     best_exit: Ints  # [n] likewise
     visited: Ints  # [n] the beginning whose extension last passed this node
     beginnings: Ints  # [most, 4]; the first has no arcs
-    waiting: Ints  # [2, most] in no order
+    waiting: Ints  # [2, most] in no order, and then a vector of infinite lengths
     counts: Ints  # [2] of the beginnings, and of those that wait
 
 
@@ -50,33 +53,35 @@ def has_bit(bits: NDArray[np.uint8], arc: int) -> bool:
 
 
 @inner_kernel
-def _find_onward(graph: Graph, onward: Ints, pending: Ints) -> None:
-    """Dijkstra's search from the target, without a heap. ``onward`` comes as 0, or INFINITE for a closed arc.
+def _find_onward(graph: Graph, avoid: Ints, onward: Ints, pending: Ints) -> bool:
+    """Dijkstra's search from the target, without a heap. False if the lengths grow too great.
 
-    An arc from which no path leads on is left at 0. ``pending`` holds lengths, and -1 for a settled node.
+    ``pending`` holds each node's length and number in one word, and -1 once it is settled.
     """
-    nodes = len(pending)
-    for node in range(nodes):
-        pending[node] = INFINITE
+    nodes = len(graph.from_source)
+    for arc in range(len(onward)):
+        onward[arc] = _NO_WAY + graph.cost[arc] * nodes + 1
+    for arc in avoid:
+        onward[arc] = 2 * _NO_WAY
     node, length = graph.target, 0
-    while length < INFINITE:
+    while length < _NO_WAY // 2:
         pending[node] = -1
         for slot in range(graph.in_start[node], graph.in_start[node + 1]):
             arc = as_index(graph.in_arcs[as_index(slot)])
-            onward[arc] += length + graph.cost[arc] * nodes + 1
+            onward[arc] += length - _NO_WAY
             tail = as_index(graph.tail[arc])
-            pending[tail] = min(pending[tail], onward[arc])
-        length, node = INFINITE, 0
-        for other in range(nodes):
-            length = min(length, pending[other] & _UNSIGNED)
-        for other in range(nodes):
-            node = max(node, other * (pending[other] == length))
+            pending[tail] = min(pending[tail], min(onward[arc], _NO_WAY) << _NODE_BITS | tail)
+        least = _UNSIGNED
+        for other in range(len(pending)):
+            least = min(least, pending[other] & _UNSIGNED)
+        length, node = least >> _NODE_BITS, least % (1 << _NODE_BITS)
+    return length == _NO_WAY
 
 
 @inlined_kernel
 def _exit_after(graph: Graph, onward: Ints, node: int, floor: int, arc: int) -> int:
     """The node's first exit after this arc of this ``onward`` length. Exits go by length, and then by id."""
-    best, least = _NONE, INFINITE
+    best, least = _NONE, _NO_WAY
     for slot in range(graph.out_start[node], graph.out_start[node + 1]):
         other = graph.out_arcs[as_index(slot)]
         length = onward[as_index(other)]
@@ -107,15 +112,16 @@ def _has_lower_ids(beginnings: Ints, first: int, second: int) -> bool:
 def _take_first(search: _Search) -> int:
     lengths, entries, count = search.waiting[_LEAST_LENGTH], search.waiting[_BEGINNING], search.counts[1]
     least, best, ties = INFINITE, 0, 0
-    for place in range(count):
+    for place in range(padded(count)):
         least = min(least, lengths[place])
-    for place in range(count):
+    for place in range(padded(count)):
         best, ties = max(best, place * (lengths[place] == least)), ties + (lengths[place] == least)
     for place in range(best if ties > 1 else 0):
         if lengths[place] == least and _has_lower_ids(search.beginnings, entries[place], entries[best]):
             best = place
     first, search.counts[1] = entries[best], count - 1
     lengths[best], entries[best] = lengths[count - 1], entries[count - 1]
+    lengths[count - 1] = INFINITE
     return first
 
 
@@ -143,6 +149,7 @@ def _offer_next_exit(graph: Graph, search: _Search, parent: int, arc: int, mark:
         if search.visited[graph.head[arc]] != mark:
             place, search.counts[1] = search.counts[1], search.counts[1] + 1
             search.waiting[_LEAST_LENGTH, place] = search.beginnings[parent, _LENGTH] + search.onward[arc]
+            search.waiting[_LEAST_LENGTH, place + VECTOR] = INFINITE
             search.waiting[_BEGINNING, place] = _extended(graph, search, parent, arc)
             return
 
@@ -190,6 +197,8 @@ def _list(
     if arc == _NONE:
         return 0
     search.beginnings[0, _LENGTH] = search.beginnings[0, _HOPS] = search.waiting[_LEAST_LENGTH, 0] = 0
+    for place in range(VECTOR):
+        search.waiting[_LEAST_LENGTH, 1 + place] = INFINITE
     search.waiting[_BEGINNING, 0], kept, end = _extended(graph, search, as_int(0), arc), 0, 0
     while search.counts[1] and kept < len(reveals) and considered:
         if search.counts[0] >= _MOST_BEGINNINGS:
@@ -214,12 +223,11 @@ def distinct_paths(
     ``exposed`` is the bit string of the arcs that he would learn. ``out`` has room for count * (n + 1).
     """
     nodes, arcs = len(graph.from_source), len(graph.tail)
-    unseen, most = np.full(arcs + nodes, _UNSEEN, np.int64), _MOST_BEGINNINGS + 2 * nodes
+    unseen, most = np.full(arcs + nodes, _UNSEEN, np.int64), _MOST_BEGINNINGS + 2 * nodes + 2 * VECTOR
     search = _Search(
-        np.zeros(arcs, np.int64), unseen[:arcs], unseen[arcs:], np.zeros(nodes, np.int64),
+        np.empty(arcs, np.int64), unseen[:arcs], unseen[arcs:], np.zeros(nodes, np.int64),
         np.empty((most, 4), np.int64), np.empty((2, most), np.int64), np.full(2, 1, np.int64),
     )  # fmt: skip
-    for arc in avoid:
-        search.onward[arc] = INFINITE
-    _find_onward(graph, search.onward, np.empty(nodes, np.int64))
+    if not _find_onward(graph, avoid, search.onward, np.full(padded(nodes), _UNSIGNED, np.int64)):
+        return GAVE_UP
     return _list(graph, search, exposed, considered, np.empty(count, np.int64), out)

@@ -49,6 +49,18 @@ def _collect_cheapest(graph: Graph, exposed: Flags, found: _Collection, packed: 
         at += 2 + packed[at + 1]
 
 
+@inner_kernel
+def _least_price(prices: Ints, found: _Collection) -> int:
+    """Of the paths found. A search need look at no dearer one."""
+    least = INFINITE
+    for row in range(found.size[0]):
+        price = 0
+        for step in range(found.hops[row]):
+            price = min(price + prices[found.arcs[row, step]], INFINITE - 1)
+        least = min(least, price)
+    return least
+
+
 @kernel
 def _collect_surcharged(graph: Graph, exposed: Flags, closed: Flags, found: _Collection, unit: int) -> None:
     """Paths that reuse known arcs, and then paths that spare the exposed arcs of the cheap paths."""
@@ -68,7 +80,7 @@ def _collect_surcharged(graph: Graph, exposed: Flags, closed: Flags, found: _Col
         if attempt >= len(_FOR_REUSE):
             for arc in path:
                 priced.cost[arc] += _FOR_SPARING * unit // 100 if exposed[arc] else 0
-        search(priced, closed, graph.source, as_int(INFINITE), labels)
+        search(priced, closed, graph.source, _least_price(priced.cost, found) + 1, labels)
         path = labels.hops[: trace(graph, labels, graph.source, labels.hops, as_int(0))]
         _collect(graph, exposed, found, path)
 
@@ -80,15 +92,22 @@ def varied_paths(graph: Graph, bits: bytes, avoid: Ints, count: int) -> Ints:
     ``bits`` marks the exposed arcs: those that he would learn. A quarter of the paths are the cheapest open
     ones, the next come from surcharges on exposed arcs, and more of the cheapest fill what is left.
     """
-    packed = cheapest_paths(graph, avoid, count, as_int(INFINITE))
+    quarter = max(1, count // 4)
+    packed = cheapest_paths(graph, avoid, quarter, as_int(INFINITE))
     if len(packed) == 0:
         return packed
     exposed, rows = bit_flags(bits, len(graph.tail)), np.zeros((4, count), np.int64)
     arcs = np.empty((count, len(graph.from_source)), np.int64)
     found = _Collection(arcs, rows[0], rows[1], rows[2], rows[3][:1])
-    _collect_cheapest(graph, exposed, found, packed, max(1, count // 4))
+    _collect_cheapest(graph, exposed, found, packed, quarter)
+    all_listed = found.size[0] < quarter  # the rest of the cheapest are listed only if they are needed
+    if all_listed:
+        packed = cheapest_paths(graph, avoid, count, as_int(INFINITE))
+        _collect_cheapest(graph, exposed, found, packed, quarter)
     unit = min(found.cost[0] or found.cost[found.size[0] - 1], _LARGEST_UNIT) // found.hops[0]
     _collect_surcharged(graph, exposed, closing(graph, avoid), found, unit)
+    if found.size[0] < count and not all_listed:
+        packed = cheapest_paths(graph, avoid, count, as_int(INFINITE))
     _collect_cheapest(graph, exposed, found, packed, count)
     order, size = stable_order(found.cost[: found.size[0]]), 0
     for row in order:

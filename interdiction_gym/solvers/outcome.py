@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from interdiction_gym.solvers import branching, linear, listing
-from interdiction_gym.solvers.compiling import as_bool, kernel, with_fixed_types
+from interdiction_gym.solvers.compiling import kernel, with_fixed_types
 from interdiction_gym.solvers.graph import INFINITE, Ints
 from interdiction_gym.solvers.problem import SEMI_ORACLE, SolverInput, pose, ranked
 from interdiction_gym.solvers.rows import Rows, new_rows
@@ -56,9 +56,10 @@ def _ranks_of(arcs: Ints, chosen: Ints) -> Ints:
 @kernel
 def listing_search(given: SolverInput, known: bytes) -> Ints:
     """For removals at one unit each. The report is empty if the problem is too large."""
-    arcs = ranked(given, known)
-    ranks, value = listing.solve(given, arcs)
-    return ranks[:0] if value == listing.GAVE_UP else report(arcs, ranks, value, value, as_bool(True))
+    out = np.empty(_BLOCKED + listing.MOST_ARCS + 1, np.int64)
+    size, value = listing.solve(given, known, listing.new_workspace(given), out[_BLOCKED:])
+    out[_FINISHED], out[_VALUE], out[_CEILING] = True, value, value
+    return out[: 0 if value == listing.GAVE_UP else _BLOCKED + size]
 
 
 @with_fixed_types

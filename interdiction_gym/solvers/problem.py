@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.solvers.compiling import as_int, inner_kernel, kernel, lowest_bit
+from interdiction_gym.solvers.compiling import as_index, as_int, inner_kernel, kernel, lowest_bit
 from interdiction_gym.solvers.graph import Flags, Graph, Ints, subgraph
 from interdiction_gym.solvers.sorting import reordered, stable_order
 
@@ -47,16 +47,25 @@ def mix(word: np.uint64) -> np.uint64:
     return word ^ (word >> np.uint64(31))
 
 
+@inner_kernel
+def write_members(bits: Bits, pending: Ints, out: Ints) -> int:
+    """Write ``members``, and count them. Two loops without branches are faster than one inside the other."""
+    filled = at = count = 0
+    for index in range(len(bits)):
+        pending[as_index(filled)] = index << 8 | as_int(bits[index])
+        filled += bits[index] != 0
+    while at < filled:
+        entry = pending[as_index(at)]
+        out[as_index(count)], rest = 8 * (entry >> 8) + lowest_bit(entry), entry & (entry - 1)
+        pending[as_index(at)], at, count = rest, at + (rest & 255 == 0), count + 1
+    return count
+
+
 @kernel
 def members(bits: Bits) -> Ints:
     """The positions of the ones in a little-endian bit string, ascending."""
-    found = np.empty(8 * len(bits), np.int64)
-    count = 0
-    for index in range(len(bits)):
-        byte = as_int(bits[index])
-        while byte:
-            found[count], byte, count = 8 * index + lowest_bit(byte), byte & (byte - 1), count + 1
-    return found[:count]
+    found = np.empty(9 * len(bits), np.int64)
+    return found[: write_members(bits, found[8 * len(bits) :], found)]
 
 
 @kernel
@@ -70,11 +79,9 @@ def bit_flags(bits: Bits, size: int) -> Flags:
     return flags[:size]
 
 
-@kernel
-def ranked(given: SolverInput, bits: Bits) -> Ints:
-    """The arcs in this bit string, in the tie rule's order."""
-    arcs = members(bits)
-    keys = np.empty(len(arcs), np.int64)
+@inner_kernel
+def write_tie_keys(given: SolverInput, arcs: Ints, keys: Ints) -> None:
+    """The tie rule orders the known arcs, given here by ascending id, by these keys and then by id."""
     if given.tie_rule == SCRAMBLED:
         state = np.uint64(0)
         for arc in arcs:
@@ -84,6 +91,14 @@ def ranked(given: SolverInput, bits: Bits) -> Ints:
     else:
         for index, arc in enumerate(arcs):
             keys[index] = given.observed[arc]
+
+
+@kernel
+def ranked(given: SolverInput, bits: Bits) -> Ints:
+    """The arcs in this bit string, in the tie rule's order."""
+    arcs = members(bits)
+    keys = np.empty(len(arcs), np.int64)
+    write_tie_keys(given, arcs, keys)
     return reordered(arcs, stable_order(keys))
 
 

@@ -2,10 +2,17 @@
 
 import numpy as np
 
-from interdiction_gym.solvers.compiling import inner_kernel, kernel
+from interdiction_gym.solvers.compiling import inlined_kernel, inner_kernel, kernel
 from interdiction_gym.solvers.graph import Ints
 
+VECTOR = 8  # words that the widest vector instructions take
 _SHORT = 256
+
+
+@inlined_kernel
+def padded(count: int) -> int:
+    """Rounded up to whole vectors. A short loop would otherwise spend most of its time on the odd items."""
+    return (count + VECTOR - 1) & -VECTOR
 
 
 @inner_kernel
@@ -24,6 +31,18 @@ def _shell_sort(keys: Ints, items: Ints) -> None:
         gap //= 3
 
 
+@inlined_kernel
+def place_of(keys: Ints, index: int) -> int:
+    """Where a stable sort puts this one of a few non-negative keys.
+
+    Counting its predecessors has no branch to mispredict, and runs on vector instructions.
+    """
+    key, place = keys[index], 0
+    for other in range(len(keys)):
+        place += keys[other] - (other < index) < key
+    return place
+
+
 @kernel
 def stable_order(keys: Ints) -> Ints:
     """The positions of these non-negative keys, by ascending key and then by position."""
@@ -31,12 +50,8 @@ def stable_order(keys: Ints) -> Ints:
     if len(keys) > _SHORT:
         _shell_sort(keys.copy(), order)
         return order
-    # Counting each key's predecessors has no branch to mispredict, and runs on vector instructions.
     for index in range(len(keys)):
-        key, place = keys[index], 0
-        for other in range(len(keys)):
-            place += keys[other] - (other < index) < key
-        order[place] = index
+        order[place_of(keys, index)] = index
     return order
 
 

@@ -6,13 +6,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import interdiction_gym as ig
-from interdiction_gym.game import rollouts
+from interdiction_gym.game import opponents, rollouts
 from interdiction_gym.game.game import Game
-from interdiction_gym.game.opponents import GreedyModel, OpponentModel
+from interdiction_gym.game.opponents import GreedyModel
 from interdiction_gym.game.rules import Rules
 from interdiction_gym.game.state import bit_set
 from interdiction_gym.networks.instance_file import instance_from_dict
 from interdiction_gym.solvers import distinct_paths
+
+
+def uncompiled(game):
+    model = GreedyModel(game)
+    model.compiled = None
+    return model
 
 
 def line_of(lines, slot, rounds):
@@ -52,9 +58,10 @@ def test_they_are_those_of_the_game_through_full_tables_and_large_solves(generat
     numbers, bits = rollouts.row_shape(game)
     monkeypatch.setattr(rollouts, "_MOST_BYTES", rollouts.rows_needed(6, 4) * (8 * numbers + bits))
     model, state, sizes = GreedyModel(game), game.start, []
+    plain = uncompiled(game)
     for rounds in [4] * 10 + [3, 2, 1]:
         routes = game.packed_candidates(state, model.block(state), 6, "varied")
-        ours, general = model.lines(state, routes, rounds), OpponentModel.lines(model, state, routes, rounds)
+        ours, general = model.lines(state, routes, rounds), plain.lines(state, routes, rounds)
         assert ours.losses == general.losses and ours.table is not general.table
         assert all(
             line_of(ours, slot, rounds) == line_of(general, slot, rounds) for slot in range(len(routes))
@@ -63,6 +70,36 @@ def test_they_are_those_of_the_game_through_full_tables_and_large_solves(generat
         sizes.append(ours.table.size[0])
     assert sizes != sorted(sizes), "the table was never emptied"
     assert not generator.startswith("grid") or state.known.bit_count() > 62  # too many for the listing
+
+
+@pytest.mark.parametrize("evader", ["rollout", "beam:width=3", "pretrained", "guided:width=3", "robust"])
+@pytest.mark.parametrize("generator", ["uniform", "grid:nodes=144"])
+def test_planners_play_the_same_with_and_without_them(evader, generator, monkeypatch):
+    instance = ig.Setting(generator, budget=3, horizon=7).instance("test", 0, 1)
+    numbers, bits = rollouts.row_shape(Game(instance))
+    episodes = [ig.play(instance, evader)]
+    monkeypatch.setattr(rollouts, "_MOST_BYTES", 40 * (8 * numbers + bits))  # a few lines at a time
+    episodes.append(ig.play(instance, evader))
+    monkeypatch.setattr(GreedyModel, "compiled", None)
+    assert [each.rounds for each in episodes] == [ig.play(instance, evader).rounds] * 2
+
+
+def test_rollouts_stop_at_the_deadline_between_large_solves(monkeypatch):
+    game = Game(ig.Setting("grid:nodes=225", budget=2).instance("test", 0, 0))
+    states = [game.start, game.start._replace(known=game.every_arc), game.start]
+    expected = uncompiled(game).greedy_losses(states)
+    assert GreedyModel(game).greedy_losses(states) == expected
+    monkeypatch.setattr(opponents, "work_clock", iter([0, 2]).__next__)
+    monkeypatch.setattr(rollouts, "work_clock", lambda: 2)
+    assert GreedyModel(game).greedy_losses(states, deadline=1) in ([], expected[:1])
+
+
+def test_paths_too_long_for_the_listing_are_found_all_the_same():
+    arcs = [{"tail": node // 2, "head": node // 2 + 1, "cost": 9 + node % 2 / 2} for node in range(400)]
+    game = Game(
+        instance_from_dict({"format": 1, "source": 0, "target": 200, "budget": 1, "horizon": 2, "arcs": arcs})
+    )
+    assert game.candidates(game.start, (), 3, "distinct") == game.cheapest((), 3)
 
 
 def distinct(truth, known, blocked, count):

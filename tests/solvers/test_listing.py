@@ -7,18 +7,18 @@ import interdiction_gym as ig
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.rules import Rules
 from interdiction_gym.networks.instance_file import instance_from_dict
-from interdiction_gym.solvers import branching, listing
+from interdiction_gym.solvers import branching, listing, outcome
 from interdiction_gym.solvers.problem import pose, ranked
 from interdiction_gym.solvers.sorting import stable_order
 
 
 def both_searches(game, state):
-    arcs = ranked(game.solver_input, game.bit_string(state.known))
-    answers = (
-        listing.solve(game.solver_input, arcs),
-        branching.solve(pose(game.solver_input, arcs), arcs[:0], np.array([2**62])),
-    )
-    return [(answer[0].tolist(), answer[1]) for answer in answers]
+    """The block and its value, by the listing and by the general search."""
+    given, known = game.solver_input, game.bit_string(state.known)
+    arcs, listed = ranked(given, known), outcome.listing_search(given, known)
+    ranks, value, *_ = branching.solve(pose(given, arcs), arcs[:0], np.array([2**62]))
+    first = outcome.outcome_of(listed)[1:3] if len(listed) else ((), listing.GAVE_UP)
+    return first, (tuple(sorted(arcs[ranks].tolist())), value)
 
 
 def chain(widths, budget, horizon=1, known=True):

@@ -75,7 +75,8 @@ def test_the_network_plays_as_it_is_fitted(horizon, depth):
 def test_features_of_the_reply_and_the_unspent_paths_are_the_enumerated_ones(data):
     brute, game = BruteForce(data), Game(instance_from_dict(data))
     outlook = Outlook(GreedyModel(game))
-    seen = dict(zip(VALUE_COLUMNS, outlook.lines([game.start], 1).table[0], strict=True))
+    line = outlook.lines([game.start], 1)
+    seen = dict(zip(VALUE_COLUMNS, line.table[line.rows[0, 0]], strict=True))
     tick, blocked = game.instance.unit.tick_count(1), brute.block(brute.start)
     reply, level, scale = (
         [*brute.open_paths(blocked), ()][0],
@@ -106,6 +107,7 @@ def test_guided_never_loses_to_greedy_and_the_others_finish_any_game(data):
 
 def test_pretrained_makes_no_more_solves_a_round_in_a_longer_game(monkeypatch):
     asked, answer = [], GreedyModel.respond_to_each
+    monkeypatch.setattr(GreedyModel, "compiled", None)
     monkeypatch.setattr(
         GreedyModel, "respond_to_each", lambda model, states: asked.extend(states) or answer(model, states)
     )

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from interdiction_gym.agents.value.pool import Pool, apart, best, mass, soft, stopped_by
 from interdiction_gym.encoding.columns import Floats, column_indices
-from interdiction_gym.solvers.compiling import inlined_kernel, kernel, with_fixed_types
+from interdiction_gym.game.rollouts import ARCS, COST, NEXT, Table, reply_place
+from interdiction_gym.solvers.compiling import inlined_kernel, inner_kernel, kernel, with_fixed_types
+from interdiction_gym.solvers.distinct_paths import has_bit
 from interdiction_gym.solvers.graph import INFINITE, Ints
 from interdiction_gym.solvers.problem import SolverInput, ranked
 
@@ -29,11 +31,6 @@ Bits = NDArray[np.uint8]
 
 
 @inlined_kernel
-def _has(bits: Bits, arc: int) -> bool:
-    return bits[arc >> 3] >> (arc & 7) & 1 == 1
-
-
-@inlined_kernel
 def _room(budget: int, arcs: int) -> float:
     return min(max(budget - arcs, -_LARGEST_ROOM), _LARGEST_ROOM) / 2
 
@@ -44,15 +41,15 @@ def _describe_reply(given: SolverInput, known: Ints, exposed: Bits, reply: Ints,
     budget, new, cheap, rank, least = max(given.budget, 1), 0, 0, 0, INFINITE
     padding_cost = given.observed[known[budget - 1]] if len(known) >= budget else INFINITE
     for arc in reply:
-        new += _has(exposed, arc)
-        cheap += _has(exposed, arc) and given.observed[arc] < padding_cost
+        new += has_bit(exposed, arc)
+        cheap += has_bit(exposed, arc) and given.observed[arc] < padding_cost
         least = min(least, given.observed[arc])
     for arc in known:
         rank += given.observed[arc] < least
     out[_COLUMN.hops], out[_COLUMN.new_arcs] = soft(len(reply) / 8), soft(new / 3)
     out[_COLUMN.new_share], out[_COLUMN.repeats] = new / max(len(reply), 1), new == 0
-    out[_COLUMN.new_first] = len(reply) > 0 and _has(exposed, reply[0])
-    out[_COLUMN.new_last] = len(reply) > 0 and _has(exposed, reply[-1])
+    out[_COLUMN.new_first] = len(reply) > 0 and has_bit(exposed, reply[0])
+    out[_COLUMN.new_last] = len(reply) > 0 and has_bit(exposed, reply[-1])
     out[_COLUMN.reply_rank], out[_COLUMN.displaces] = soft(rank / budget), soft(cheap)
     out[_COLUMN.budget] = soft(given.budget / 4)
     out[_COLUMN.known_arcs] = soft(len(known) / (budget * max(len(reply), 1)))
@@ -87,7 +84,7 @@ def _later_paths(pool: Pool, exposed: Bits, reply: Ints, out: Floats) -> int:
     for arc in reply:
         crossing |= pool.through[arc]
     for arc in pool.arcs:
-        paths = pool.through[arc] * _has(exposed, arc)
+        paths = pool.through[arc] * has_bit(exposed, arc)
         fresh |= paths
         if paths and paths & crossing == paths:  # only then can it be on the reply
             for walked in reply:
@@ -136,6 +133,23 @@ def _describe_what_is_left(
     out[_COLUMN.unseen] = best(pool, later & ~stopped_by(pool, known) & ~crossing)
 
 
+@inner_kernel
+def _describe(
+    pool: Pool,
+    given: SolverInput,
+    known: Ints,
+    exposed: Bits,
+    blocked: Ints,
+    reply: Ints,
+    gain: float,
+    out: Floats,
+) -> None:
+    out[_COLUMN.gain] = min(max(gain, -_LARGEST_GAIN), _LARGEST_GAIN)
+    _describe_reply(given, known, exposed, reply, out)
+    ends, later = _describe_block(pool, given, known, blocked, out), _later_paths(pool, exposed, reply, out)
+    _describe_what_is_left(pool, given, known, blocked, reply, later, ends, out)
+
+
 @with_fixed_types
 @kernel
 def describe_states(
@@ -150,10 +164,42 @@ def describe_states(
         middle = at + 2 + lists[at]
         blocked, reply = lists[at + 2 : middle], lists[middle : middle + lists[at + 1]]
         known, exposed, at = ranked(given, sets[row, 0]), sets[row, 1], middle + len(reply)
-        out[_COLUMN.gain] = min(max(gains[row], -_LARGEST_GAIN), _LARGEST_GAIN)
-        _describe_reply(given, known, exposed, reply, out)
-        ends, later = (
-            _describe_block(pool, given, known, blocked, out),
-            _later_paths(pool, exposed, reply, out),
-        )
-        _describe_what_is_left(pool, given, known, blocked, reply, later, ends, out)
+        _describe(pool, given, known, exposed, blocked, reply, gains[row], out)
+
+
+@with_fixed_types
+@kernel
+def describe_lines(
+    pool: Pool,
+    given: SolverInput,
+    played: Table,
+    firsts: Ints,
+    rounds: int,
+    gains: NDArray[np.float64],
+    table: Floats,
+) -> Ints:
+    """[lines, rounds + 1] the rows of compiled rollouts, and then -1. Each whose gain is NaN is described."""
+    lines, exposed = (
+        np.full((len(firsts), rounds + 1), -1, np.int64),
+        np.empty(played.known.shape[1], np.uint8),
+    )
+    for line in range(len(firsts)):
+        row = firsts[line]
+        for step in range(rounds):
+            if np.isnan(gains[row]):
+                numbers, bits, (first, end) = played.rows[row], played.known[row], reply_place(played, row)
+                for place in range(len(bits)):
+                    exposed[place] = ~bits[place]
+                gains[row], known = (pool.level - numbers[COST]) / pool.scale, ranked(given, bits)
+                _describe(
+                    pool,
+                    given,
+                    known,
+                    exposed,
+                    numbers[ARCS:first],
+                    numbers[first:end],
+                    gains[row],
+                    table[row],
+                )
+            lines[line, step], row = row, played.rows[row, NEXT]
+    return lines

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.agents.value.features import VALUE_COLUMNS, describe_states
+from interdiction_gym.agents.value.features import VALUE_COLUMNS, describe_lines, describe_states
 from interdiction_gym.agents.value.network import Weights, line_gains
 from interdiction_gym.agents.value.pool import Pool, pool_of
 from interdiction_gym.encoding.columns import Floats
 from interdiction_gym.game.opponents import OpponentModel
+from interdiction_gym.game.rollouts import GreedyRollouts, Table
 from interdiction_gym.game.state import Arcs, GameState
 from interdiction_gym.solvers.graph import Ints
 
@@ -36,6 +37,7 @@ class Outlook:
     def __init__(self, model: OpponentModel, pool: Pool | None = None) -> None:
         self.model, self.game, self.pool = model, model.game, pool or pool_of(model.game)
         self._capacity = _MOST_BYTES // (_STATE_BYTES + self.game.instance.network.arc_count // 8)
+        self._described: tuple[Table, Doubles, Floats] | None = None  # the model's compiled table, by row
         self._forget()
 
     def _forget(self) -> None:
@@ -46,14 +48,19 @@ class Outlook:
 
     def losses(self, weights: Weights, states: Sequence[GameState], depth: int) -> Doubles:
         """Her estimated loss from each of these states of one round to the end, in ticks."""
+        if 0 < (count := self.model.lines_at_once(depth)) < len(states):
+            parts = (states[first : first + count] for first in range(0, len(states), count))
+            return np.concatenate([self.losses(weights, part, depth) for part in parts])
         lines = self.lines(states, depth)
         return lines.left * self.pool.level - self.pool.scale * line_gains(weights, *lines)
 
     def lines(self, states: Sequence[GameState], depth: int) -> Lines:
         """Up to ``depth`` rounds of greedy play from each, with at most one solve for each round."""
+        left, compiled = self.game.horizon - states[0].round, self.model.compiled
+        if compiled and len(states) <= compiled.most_lines(min(depth, left)):
+            return self._compiled_lines(compiled, states, min(depth, left), left)
         if len(self._replies) > self._capacity:
             self._forget()
-        left = self.game.horizon - states[0].round
         after = self._after_by_chance if self.game.by_chance else self.game.after
         rows = np.full((len(states), min(depth, left) + 1), _UNKNOWN)
         rows[:, 0] = current = self._rows_of(states)
@@ -63,6 +70,21 @@ class Outlook:
                 self._following[ends] = later
             rows[:, step] = current = self._following[current]
         return Lines(self._table, self._gains, rows, left)
+
+    def _compiled_lines(
+        self, compiled: GreedyRollouts, states: Sequence[GameState], rounds: int, left: int
+    ) -> Lines:
+        played, firsts, _ = compiled.from_states(states, rounds)
+        if self._described is None or self._described[0] is not played:
+            rows = len(played.rows)
+            self._described = played, np.full(rows, np.nan), np.empty((rows, len(VALUE_COLUMNS)), np.float32)
+        _, gains, table = self._described
+        return Lines(
+            table,
+            gains,
+            describe_lines(self.pool, self.game.solver_input, played, firsts, rounds, gains, table),
+            left,
+        )
 
     def _key_by_chance(self, state: GameState) -> Hashable:
         """Each round has its own draws, so a state that comes again need not go on as it did."""

@@ -1,13 +1,14 @@
 """Evaders who rank their moves by the learned value."""
 
+import math
+
 import numpy as np
 
 from interdiction_gym.agents.plain_policies import PlainPolicy
-from interdiction_gym.agents.value.network import INPUTS, MESSAGE, weights_of
-from interdiction_gym.agents.value.outlook import Outlook
-from interdiction_gym.agents.value.search import Offers
+from interdiction_gym.agents.value.network import INPUTS, MESSAGE, Weights, weights_of
+from interdiction_gym.agents.value.outlook import Doubles, Outlook
 from interdiction_gym.baselines.beam import Beam
-from interdiction_gym.baselines.planning import Incumbent, Node
+from interdiction_gym.baselines.planning import Incumbent, Node, Offers, choices
 from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.players import Spec, checked_model
 from interdiction_gym.game.state import Arcs
@@ -18,10 +19,17 @@ from interdiction_gym.progress import work_clock
 _SCREENS = ((1, 6), (3, 2))  # the rounds of a short line, and the offers that it lets pass, times the width
 _FIRST_WIDTH, _LAST_WIDTH = 1.5, 0.25  # times the width: early choices decide the most
 _CROWDING = 0.15  # in units of the game's scale
+_CONSIDERED = 4  # times the number wanted; a mark-up seldom lets an offer from further down through
+
+
+def _losses(outlook: Outlook, weights: Weights, offers: Offers, places: list[int], depth: int) -> Doubles:
+    """The estimated whole loss of each of these offers, in ticks."""
+    later = outlook.losses(weights, [offers.states[place] for place in places], depth)
+    return later + np.array([offers.spent[place] for place in places], float)
 
 
 class ValueEvader:
-    """Walks the candidate that the network values best after ``depth`` rounds of greedy play. No search."""
+    """Plays up to ``depth`` greedy rounds from each candidate, and walks the best by the network."""
 
     def __init__(self, policy: PlainPolicy, model: Spec | None = None) -> None:
         self.weights, self.settings = weights_of(policy, "value", INPUTS, MESSAGE), policy.settings
@@ -32,10 +40,13 @@ class ValueEvader:
         if turn.rounds_left == 1:  # nothing that she reveals now can matter
             return turn.shortest_path()
         self._outlook = self._outlook or Outlook(turn.opponent_model(self.model))
+        model, settings = self._outlook.model, self.settings
         offers = Offers(
-            self._outlook, [Node.at(turn)], self.settings["candidates"], self.settings["candidate_rule"]
+            model, choices(model, [Node.at(turn)], settings["candidates"], settings["candidate_rule"])
         )
-        return offers.node(int(offers.losses(self.weights, self.settings["depth"]).argmin())).path
+        places = offers.distinct()
+        losses = _losses(self._outlook, self.weights, offers, places, settings["depth"])
+        return offers.path(places[losses.argmin()])
 
 
 class ValueBeam(Beam):
@@ -56,17 +67,32 @@ class ValueBeam(Beam):
     def advance(
         self, best: Incumbent, level: list[Node], width: int, candidates: int, deadline: float
     ) -> tuple[list[Node], bool]:
-        offers = Offers(self._outlook, level, candidates, self.candidate_rule)
-        left = level[0].left
+        offers = Offers(best.model, choices(best.model, level, candidates, self.candidate_rule, deadline))
+        places, left = offers.distinct(), level[0].left
         width = max(
             1, round(width * (_LAST_WIDTH + (_FIRST_WIDTH - _LAST_WIDTH) * left / best.model.game.horizon))
         )
-        crowded = len(offers) > width
+        crowded = len(places) > width
         for depth, times in _SCREENS:
-            if len(offers) > times * width and depth + 1 < left:
-                offers.keep(offers.best(offers.losses(self.weights, depth), times * width, _CROWDING))
+            if len(places) > times * width and depth + 1 < left and work_clock() < deadline:
+                losses = _losses(self._outlook, self.weights, offers, places, depth)
+                places = self._best(offers, places, losses, times * width)
         if work_clock() >= deadline:
             return [], crowded
-        losses = offers.losses(self.weights, self.depth)
-        best.consider(offers.node(int(np.argmin(losses))))
-        return list(map(offers.node, offers.best(losses, width, _CROWDING))), crowded
+        losses = _losses(self._outlook, self.weights, offers, places, self.depth)
+        level = offers.nodes(self._best(offers, places, losses, width))
+        best.consider(level[0])
+        return level, crowded
+
+    def _best(self, offers: Offers, places: list[int], losses: Doubles, count: int) -> list[int]:
+        """Plans that meet the same block tend to share their luck, so each after the first is marked up."""
+        step, order = (
+            _CROWDING * self._outlook.pool.scale,
+            losses.argsort(kind="stable")[: _CONSIDERED * count],
+        )
+        ranks, met, marked = order.tolist(), dict[Arcs, int](), []
+        blocks = offers.blocks([places[rank] for rank in ranks])
+        for rank, loss, blocked in zip(ranks, losses[order].tolist(), blocks, strict=True):
+            met[blocked] = earlier = met.get(blocked, -1) + 1
+            marked.append((loss + step * math.sqrt(earlier), rank))
+        return [places[rank] for _, rank in sorted(marked)[:count]]

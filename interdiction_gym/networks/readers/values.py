@@ -1,5 +1,6 @@
 """Numbers and yes/no values, in the ways that people write them."""
 
+import contextlib
 import math
 import numbers
 import re
@@ -80,8 +81,9 @@ def read_numbers(
     types = set(map(type, values))
     if TypedNumber in types:
         values = list(map(stored_value, values))
-    if types <= {float, np.float64, np.int64, TypedNumber}:
-        return np.array(values, dtype=np.float64)
+    if types <= {float, int, np.float64, np.int64, TypedNumber}:
+        with contextlib.suppress(OverflowError):  # such an integer is named below
+            return np.array(values, dtype=np.float64)
     mark = decimal or _decimal_mark(values, column, place, separator)
     if mark == "." and (plain := _plain_numbers(values)) is not None:
         return plain
