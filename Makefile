@@ -24,9 +24,9 @@ install: .venv/installed
 
 # A second call finds the run finished, and only compares again.
 demo: install
-	$(BIN)/interdict train --generator layered --budget 5 --horizon 10 --preset quick --jobs 0 --out runs/demo --resume
-	$(BIN)/interdict evaluate --generator layered --budget 5 --horizon 10 --count 60 --jobs 0 \
-		--evaders greedy,algorithm1,runs/demo,rollout,guided --report runs/demo/report.html --overwrite
+	$(BIN)/interdict train --generator layered --budget 5 --horizon 10 --preset ppo --jobs 0 --out runs/demo --resume
+	$(BIN)/interdict evaluate --generator layered --budget 5 --horizon 10 --count 300 --jobs 0 \
+		--evaders greedy,algorithm1,rollout:depth=9,rollout,runs/demo --report runs/demo/report.html --overwrite
 
 # Kernels that an edit has outdated are compiled first, on all cores.
 test: install

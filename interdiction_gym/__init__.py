@@ -14,7 +14,8 @@ from interdiction_gym.registry import (
 )
 
 if TYPE_CHECKING:
-    from interdiction_gym.agents.graph_policy import GraphPolicy as GraphPolicy
+    from interdiction_gym.agents.sb3_policies import GraphPolicy as GraphPolicy
+    from interdiction_gym.agents.sb3_policies import PathPolicy as PathPolicy
     from interdiction_gym.envs.policy_players import as_evader, as_interdictor
     from interdiction_gym.envs.pyg import to_pyg
     from interdiction_gym.envs.sb3_vector import make_sb3_vec_env as make_sb3_vec_env
@@ -71,8 +72,9 @@ __all__ = [
 _MODULES = {
     "Episode": "game.episode",
     "Evaluation": "evaluation.results",
-    "GraphPolicy": "agents.graph_policy",
+    "GraphPolicy": "agents.sb3_policies",
     "Instance": "networks.instance",
+    "PathPolicy": "agents.sb3_policies",
     "Position": "game.views",
     "ReadOptions": "networks.readers",
     "Setting": "networks.setting",
@@ -92,7 +94,8 @@ _MODULES = {
     "to_pyg": "envs.pyg",
     "train": "training.train",
 }
-_NEED_TORCH = ("GraphPolicy", "make_sb3_vec_env")  # public too, but a star import must work without torch
+# These are public too, but a star import must work without torch.
+_NEED_TORCH = ("GraphPolicy", "PathPolicy", "make_sb3_vec_env")
 
 
 def __getattr__(name: str) -> Any:

@@ -10,10 +10,11 @@ from typing import Any
 
 # For each former module: the names that were stored, and the module that has them now.
 _MOVED: dict[str, dict[str, str]] = {
+    "agents.graph_policy": {"GraphPolicy": "agents.sb3_policies"},
     "envs.interdictor_seat": {"InterdictorEnv": "envs.interdictor_env"},
     "envs.parallel_env": {"ParallelGameEnv": "envs.game_env"},
     "training.learning": {},
-    "training.learning.policy": {"GraphPolicy": "agents.graph_policy"},
+    "training.learning.policy": {"GraphPolicy": "agents.sb3_policies"},
 }
 
 

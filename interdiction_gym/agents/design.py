@@ -4,9 +4,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from interdiction_gym.encoding.interface import Interface
+from interdiction_gym.limits import MAX_DEPTH
 from interdiction_gym.settings import Settings, anything, declare, one_of, whole
 
-METHODS = ("graph", "value", "ranking")
+METHODS = ("graph", "path", "value", "ranking")
+PATH_HIDDEN = 64
 
 
 @dataclass(frozen=True)
@@ -17,9 +19,9 @@ class Design(Settings):
     width: int = declare(32, whole(2, 1024), "Of an arc's embedding.")
     hidden: int = declare(96, whole(2, 2048), "Of a candidate's embedding, or of the value network.")
     method: str = declare(
-        "graph", one_of(METHODS), "What to learn: a graph network, her value or his ranking."
+        "graph", one_of(METHODS), "What to learn: a graph or path network, her value or his ranking."
     )
-    depth: int = declare(8, whole(1, 32), "Rounds of greedy play that the value looks ahead.")
+    depth: int = declare(8, whole(0, MAX_DEPTH), "Rounds of greedy play that she sees after each candidate.")
     models: Any = declare(
         None, anything("A,B"), "Interdictors to weigh by the history of blocks.", mixable=True
     )

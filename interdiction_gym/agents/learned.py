@@ -1,4 +1,4 @@
-"""Players who follow a graph network. Each takes the slot with the highest score, so play is repeatable."""
+"""Players who follow a torch network. Each takes the slot with the highest score, so play is repeatable."""
 
 from __future__ import annotations
 
@@ -11,13 +11,14 @@ from interdiction_gym.encoding.blocking import Blocking, natural_known_rows
 from interdiction_gym.encoding.choices import Decision
 from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.encoding.observations import Observer, natural_rows, observed_game
+from interdiction_gym.encoding.observers import CompactObserver, EvaderObserver
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.hidden_turn import HiddenTurn
 from interdiction_gym.game.state import Arcs
 from interdiction_gym.game.views import Position, Turn
 
 if TYPE_CHECKING:
-    from interdiction_gym.agents.scorer import Scorer
+    from interdiction_gym.agents.policy_files import Network
 
 
 def observer_for(game: Game, interface: Interface) -> Observer:
@@ -26,7 +27,8 @@ def observer_for(game: Game, interface: Interface) -> Observer:
 
 
 class _Networked:
-    scorer: Scorer
+    def __init__(self, network: Network) -> None:
+        self.network, self._interface = network, network.design.interface
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         """Playing changes no weight, so every game shares them."""
@@ -34,40 +36,35 @@ class _Networked:
 
 
 class LearnedEvader(_Networked):
-    def __init__(self, scorer: Scorer) -> None:
-        self.scorer = scorer
-        self._observer: Observer | None = None
-        self._game: Game | None = None
+    _game: Game | None = None
+    _observer: EvaderObserver
 
     def __call__(self, turn: Turn | HiddenTurn) -> Arcs:
         if nothing_to_weigh(turn):
             return turn.shortest_path()
-        game, interface = observed_game(turn), self.scorer.design.interface
-        if self._observer is None or self._game is not game:
-            self._game, self._observer = game, observer_for(game, interface)
-        decision, path = Decision.at(turn, interface), None
-        while path is None:
-            forced = decision.slots == 1
-            slot = 0 if forced else self.scorer.score([self._observer.observe(decision)]).logits.argmax()
-            path = decision.choose(int(slot))
-        return path
+        if self._game is not (game := observed_game(turn)):
+            design, self._game = self.network.design, game
+            if design.method == "path":
+                self._observer = CompactObserver(game, self._interface, design.depth)
+            else:
+                self._observer = observer_for(game, self._interface)
+        return Decision.at(turn, self._interface).play(self._best_slot)
+
+    def _best_slot(self, decision: Decision) -> int:
+        return 0 if decision.slots == 1 else self.network.best_slot(self._observer.observe(decision))
 
 
 class LearnedInterdictor(_Networked):
-    def __init__(self, scorer: Scorer) -> None:
-        self.scorer = scorer
-
     def __call__(self, position: Position) -> Arcs:
-        rows = max(self.scorer.design.interface.max_arcs or 0, natural_known_rows(position.instance))
-        blocking = Blocking(position, rows, bool(self.scorer.design.interface.block_terms))
-        while not blocking.finished:
-            blocking.choose(int(self.scorer.score([blocking.observe()]).logits.argmax()))
-        return blocking.blocked
+        rows = max(self._interface.max_arcs or 0, natural_known_rows(position.instance))
+        return Blocking(position, rows, bool(self._interface.block_terms)).play(
+            lambda blocking: self.network.best_slot(blocking.observe())
+        )
 
     def merge_key(self, position: Position) -> Hashable:
         """His observation holds the whole history, and he remembers nothing else."""
         return position.state.walks
 
 
-def player_of(scorer: Scorer) -> LearnedEvader | LearnedInterdictor:
-    return LearnedEvader(scorer) if scorer.design.seat == "evader" else LearnedInterdictor(scorer)
+def player_of(network: Network) -> LearnedEvader | LearnedInterdictor:
+    return LearnedEvader(network) if network.design.seat == "evader" else LearnedInterdictor(network)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
-from interdiction_gym.agents.plain_policies import PlainPolicy, load_plain_policy
+from interdiction_gym.agents.plain_policies import POLICY, PlainPolicy, load_plain_policy
 from interdiction_gym.errors import InputError, check_choice
 from interdiction_gym.extras import require_train_extra
+from interdiction_gym.files import read_json
 
 if TYPE_CHECKING:
+    from interdiction_gym.agents.policy_files import Network
     from interdiction_gym.agents.scorer import Scorer
 
 SHIPPED = Path(__file__).parent / "pretrained"
@@ -20,7 +22,9 @@ _PRETRAINED = {"graph": "pretrained-v1", "value": "pretrained-v2", "ranking": "i
 
 def policy_folder(name: str | Path, method: str) -> Path:
     """A run's folder or a shipped policy's. The word ``pretrained`` means the shipped one of this method."""
-    shipped = {"pretrained": _PRETRAINED[method], "robust": "robust-v1"}.get(str(name), name)
+    shipped = {"pretrained": _PRETRAINED.get(method, "pretrained-v1"), "robust": "robust-v1"}.get(
+        str(name), name
+    )
     if isinstance(name, str) and shipped in (*_PRETRAINED.values(), "robust-v1"):
         return SHIPPED / shipped
     if not Path(name).is_dir():
@@ -29,28 +33,37 @@ def policy_folder(name: str | Path, method: str) -> Path:
 
 
 def find_plain_policy(name: str | Path, method: str) -> PlainPolicy:
-    policy = load_plain_policy(policy_folder(name, method))
+    policy = load_plain_policy(folder := policy_folder(name, method))
     if policy is None or policy.method != method:
-        found = "graph" if policy is None else policy.method
-        raise InputError(
-            f"{name} was trained with --method {found}, not {method}. Name another, or use that method."
-        )
+        found = policy.method if policy else read_json(folder / POLICY, "policy", 1).get("method", "graph")
+        raise _other_method(name, found, method)
     return policy
+
+
+def load_network(name: str | Path, seat: str, method: str | None = None) -> Network:
+    """A torch network: one of this method, or by default of either."""
+    folder, wanted = policy_folder(name, "graph"), method or "graph"
+    if (policy := load_plain_policy(folder)) is not None:
+        raise _other_method(name, policy.method, wanted)
+    require_train_extra(f"The policy {name}")
+    from interdiction_gym.agents.policy_files import load_policy
+
+    network = load_policy(folder)
+    if method not in (None, network.design.method):
+        raise _other_method(name, network.design.method, wanted)
+    _check_seat(name, network.design.seat, seat)
+    return network
 
 
 def load_scorer(name: str | Path, seat: str) -> Scorer:
     """A graph network."""
-    folder = policy_folder(name, "graph")
-    if (policy := load_plain_policy(folder)) is not None:
-        raise InputError(
-            f"{name} was trained with --method {policy.method}, not graph. Name another, or use that method."
-        )
-    require_train_extra("A graph network")
-    from interdiction_gym.agents.policy_files import load_policy
+    return cast("Scorer", load_network(name, seat, "graph"))
 
-    scorer = load_policy(folder)
-    _check_seat(name, scorer.design.seat, seat)
-    return scorer
+
+def _other_method(name: str | Path, found: str, wanted: str) -> InputError:
+    return InputError(
+        f"{name} was trained with --method {found}, not {wanted}. Name another, or use that method."
+    )
 
 
 def _check_seat(name: str | Path, own: str, seat: str) -> None:
@@ -76,7 +89,7 @@ def load_player(folder: Path, seat: str) -> Any:
     if policy is None:
         from interdiction_gym.agents.learned import player_of
 
-        return player_of(load_scorer(folder, seat))
+        return player_of(load_network(folder, seat))
     check_choice(f"method of {folder}:", policy.method, SEATS)
     _check_seat(folder, SEATS[policy.method], seat)
     return plain_player(policy)

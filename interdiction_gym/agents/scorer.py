@@ -153,6 +153,9 @@ class Scorer(nn.Module):
         with torch.inference_mode(), own_torch_settings():
             return self(as_batch(observations))
 
+    def best_slot(self, tables: Observation) -> int:
+        return int(self.score([tables]).logits.argmax())
+
 
 def as_batch(observations: Sequence[Observation]) -> dict[str, Tensor]:
     return {

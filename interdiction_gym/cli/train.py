@@ -48,6 +48,10 @@ def train(
     else:
         rows = [(name, f"{score:.1f}") for name, score in scores.items()]
         print_table("On the validation games", ("Player", "Better than greedy by %"), rows)
+        for name in (name for name in scores if name.startswith("rollout:depth=")):
+            say(f"{name} looks as far ahead as this run, and has learned nothing.")
+        for note in dict.fromkeys(each["note"] for each in run["sampling"] if each["note"]):
+            say(note)
         say(f"Kept the policy of step {best['steps']:,} in {out}. Test it with interdict evaluate.")
     if report is not None:
         notify(f"Wrote {report}.")

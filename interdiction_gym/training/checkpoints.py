@@ -6,7 +6,7 @@ from typing import Any
 
 import torch
 
-from interdiction_gym.agents.tensor_files import load_tensors, save_tensors
+from interdiction_gym.agents.policy_files import load_tensors, save_tensors
 
 FORMAT = 1
 CHECKPOINT = "checkpoint.safetensors"

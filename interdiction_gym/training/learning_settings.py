@@ -3,15 +3,17 @@
 from dataclasses import dataclass
 from typing import Any
 
-from interdiction_gym.agents.design import Design
+from interdiction_gym.agents.design import PATH_HIDDEN, Design
 from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.envs.rewards import Rewards
 from interdiction_gym.game.rules import Rules, SolverOptions
+from interdiction_gym.limits import MAX_POOL
 from interdiction_gym.networks.fields import SIGHTS, SettingFields
 from interdiction_gym.seeds import MAX_SEED
 from interdiction_gym.settings import Settings, anything, declare, number, one_of, whole
 
 PRESETS: dict[str, dict[str, Any]] = {
+    "ppo": {"method": "path", "steps": 153_600, "interval": 19_200, "validation_games": 200},
     "quick": {"method": "value", "steps": 60_000, "interval": 10_000},
     "hidden-v1": {
         "method": "value",
@@ -26,15 +28,18 @@ PRESETS: dict[str, dict[str, Any]] = {
 }
 METHOD_DEFAULTS: dict[str, dict[str, Any]] = {
     "graph": {},
+    "path": {"hidden": PATH_HIDDEN, "candidate_rule": "distinct", "depth": 9},
     "value": {"hidden": 64, "candidate_rule": "varied"},
     "ranking": {"seat": "interdictor"},
 }
 ONLY_FOR = {
-    "graph": (
-        "layers", "width", "action_mode", "look_ahead", "max_arcs", "block_terms", "history",
-        "imitation_steps", "teacher_width", "imitation_rate", "entropy", "reward", "scale_reward",
+    ("graph",): (
+        "layers", "width", "look_ahead", "max_arcs", "block_terms", "imitation_steps", "teacher_width",
+        "imitation_rate",
     ),
-    "value": ("depth", "models"),
+    ("graph", "path"): ("action_mode", "history", "entropy", "reward", "scale_reward", "pool"),
+    ("value", "path"): ("depth",),
+    ("value",): ("models",),
 }  # fmt: skip
 
 _RATE = number(0, 1, above=True)
@@ -59,11 +64,7 @@ class Learning(Settings):
     interval: int = declare(5_000, whole(1, 500_000), "Steps between checkpoints.")
     validation_games: int = declare(100, whole(1, 100_000), "Played after each interval.")
     seed: int = declare(0, whole(0, MAX_SEED), "Fixes the weights.")
-
-    @property
-    def ppo_rate(self) -> float:
-        """A policy that has already learned something needs smaller steps."""
-        return self.learning_rate or (1.5e-4 if self.init or self.imitation_steps else 1e-3)
+    pool: int | None = declare(None, whole(1, MAX_POOL), "Train on so many instances, drawn once.")
 
 
 @dataclass(frozen=True)

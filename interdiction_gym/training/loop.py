@@ -130,14 +130,14 @@ class Training:
 
     def _write_run(self, state: Checkpoint) -> None:
         recipe, settings = self.recipe.as_dict(), [setting.describe() for setting in self.recipe.settings]
-        for name, off in (("feedback", [None]), ("uncertainty", [0])):
-            if recipe[name] == off:
-                del recipe[name]
         write_run(
             self.folder,
             recipe=recipe,
             settings=settings,
             digests=self.digests,
+            sampling=[
+                {"kept": each.kept, "drawn": each.drawn, "note": each.note} for each in self.recipe.surveys
+            ],
             baselines=self.baselines,
             history=state.history,
         )

@@ -8,11 +8,10 @@ import torch
 from torch import Tensor, nn
 
 from interdiction_gym.agents import learned
-from interdiction_gym.agents.loading import find_plain_policy, load_scorer, plain_player
+from interdiction_gym.agents.loading import find_plain_policy, load_network, plain_player
 from interdiction_gym.agents.plain_policies import save_plain_policy
-from interdiction_gym.agents.policy_files import save_policy
+from interdiction_gym.agents.policy_files import network_of, save_policy
 from interdiction_gym.agents.ranking import RANKING_COLUMNS
-from interdiction_gym.agents.scorer import Scorer
 from interdiction_gym.agents.value.trust import agreement_size
 from interdiction_gym.game.players import Spec
 from interdiction_gym.parallel.workers import Pool
@@ -23,7 +22,8 @@ from interdiction_gym.training.recipe import Recipe
 from interdiction_gym.training.value_fitting import Perceptron, new_hedge, new_value
 
 _TRUST_HIDDEN = 32
-_FIRST_RATES = {"value": 4e-3, "ranking": 0.05}
+_FIRST_RATES = {"graph": 1e-3, "path": 3e-3, "value": 4e-3, "ranking": 0.05}
+_WARM_SHARES = {"graph": 0.15, "path": 0.15, "value": 0.25, "ranking": 0.25}
 
 
 class Learner(Protocol):
@@ -42,12 +42,23 @@ class Phase(NamedTuple):
     learner: Callable[[], Learner]
 
 
-class GraphMethod:
+def _first_rate(recipe: Recipe) -> float:
+    """A policy that has already learned something needs smaller steps."""
+    learning, method = recipe.learning, recipe.design.method
+    share = _WARM_SHARES[method] if learning.init or learning.imitation_steps else 1
+    return learning.learning_rate or _FIRST_RATES[method] * share
+
+
+class TorchMethod:
+    """For the graph network and the path network."""
+
     def __init__(self, recipe: Recipe) -> None:
-        self.recipe, self.networks = recipe, Scorer(recipe.design)
+        self.recipe = recipe
+        self.networks: Any = network_of(recipe.design)
 
     def start_from(self, init: str) -> None:
-        self.networks.load_state_dict(load_scorer(init, self.recipe.design.seat).state_dict())
+        design = self.recipe.design
+        self.networks.load_state_dict(load_network(init, design.seat, design.method).state_dict())
 
     def player(self) -> Spec:
         return learned.player_of(self.networks)
@@ -67,7 +78,7 @@ class GraphMethod:
                 lambda: Imitation(recipe, self.networks, pool),
             ),
             Phase(
-                "ppo", learning.steps, learning.ppo_rate, lambda: Reinforcement(recipe, self.networks, jobs)
+                "ppo", learning.steps, _first_rate(recipe), lambda: Reinforcement(recipe, self.networks, jobs)
             ),
         ]
 
@@ -108,10 +119,10 @@ class PlainMethod:
     def phases(self, pool: Pool, jobs: int) -> list[Phase]:
         recipe, method = self.recipe, self.recipe.design.method
         learner = Evolution if method == "ranking" else ExpertIteration
-        rate = recipe.learning.learning_rate or _FIRST_RATES[method] / (4 if recipe.learning.init else 1)
+        rate = _first_rate(recipe)
         return [Phase(method, recipe.learning.steps, rate, lambda: learner(recipe, self.networks, pool))]
 
 
-def method_of(recipe: Recipe) -> GraphMethod | PlainMethod:
+def method_of(recipe: Recipe) -> TorchMethod | PlainMethod:
     """Draws the first weights from torch's generator."""
-    return GraphMethod(recipe) if recipe.design.method == "graph" else PlainMethod(recipe)
+    return TorchMethod(recipe) if recipe.design.method in ("graph", "path") else PlainMethod(recipe)

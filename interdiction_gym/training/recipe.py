@@ -1,6 +1,7 @@
 """A training run's settings. Flags, TOML keys and the keywords of ``train`` share these names."""
 
 import dataclasses
+import functools
 import json
 import tomllib
 from collections import ChainMap
@@ -14,6 +15,8 @@ from interdiction_gym.agents.loading import SEATS
 from interdiction_gym.agents.plain_policies import PlainPolicy
 from interdiction_gym.baselines.mixtures import Mixture
 from interdiction_gym.encoding.interface import Interface
+from interdiction_gym.envs.json_specs import from_plain, to_plain
+from interdiction_gym.envs.options import settings_of
 from interdiction_gym.envs.rewards import Rewards
 from interdiction_gym.errors import InputError, UnknownArgumentError, check_choice, suggestion
 from interdiction_gym.files import StrPath
@@ -21,6 +24,7 @@ from interdiction_gym.game.players import Spec, player_digest, spec_name
 from interdiction_gym.game.rules import Rules, SolverOptions
 from interdiction_gym.networks.fields import variants_of
 from interdiction_gym.networks.readers import ReadOptions
+from interdiction_gym.networks.sampling import Tally
 from interdiction_gym.networks.setting import Setting
 from interdiction_gym.registry import EVADERS, INTERDICTORS
 from interdiction_gym.settings import build, check_setting, declarations, given_for, mixtures, several
@@ -40,13 +44,17 @@ DECLARED = {
     for part in (*GAME_PARTS, *POLICY_PARTS, *LEARNING_PARTS)
     for name, declared in declarations(part).items()
 }
-DEFAULTS = {name: declared.default for name, declared in DECLARED.items()} | AIDS
+DEFAULTS = {name: declared.default for name, declared in DECLARED.items()} | AIDS | {"setting": None}
+_IN_CODE = "described"  # the key of a stored setting that cannot be made again
 
 
 class Recipe:
-    """Raises InputError for an unknown name or a value that cannot be used."""
+    """Raises InputError for an unknown name or a value that cannot be used.
 
-    def __init__(self, given: Mapping[str, Any]) -> None:
+    What the policy observes is judged from sample draws, unless the run is ``resumed`` and has its weights.
+    """
+
+    def __init__(self, given: Mapping[str, Any], resumed: bool = False) -> None:
         for name in given:
             if name not in DEFAULTS:
                 raise UnknownArgumentError(f"Unknown training setting {name!r}. {suggestion(name, DEFAULTS)}")
@@ -68,9 +76,13 @@ class Recipe:
         if not all(isinstance(name, str) for name in (self.design.interface.model, *(models or ()))):
             raise InputError("A policy's model is saved with it. Give a name, a run's folder or actual.")
         self.rules, self.solving = mixtures(Rules, values), build(SolverOptions, values)
-        self.settings = mixtures(Setting, values)
+        self.settings = _settings(values)
         for rules, setting in product(self.rules, self.settings):
             rules.check_sight(setting.evader_sees)
+        if self.design.method == "value" and not self.design.depth:
+            raise InputError(
+                "The value reads at least one round of play. Raise --depth, or use --preset ppo."
+            )
         if self.design.method == "value" and all(setting.horizon == 1 for setting in self.settings):
             raise InputError(
                 "In one round the shortest path is best, so there is no value to learn. Raise --horizon."
@@ -82,16 +94,20 @@ class Recipe:
             raise InputError(
                 "--models are judged by his known arcs, which --evader-sees hides. Leave out one of the two."
             )
-        if (
-            self.design.method == "graph" and not self.learning.init
-        ):  # else the weights decide what is observed
-            if values["block_terms"] is None and any(
-                each.instance("train", 0, 0).terms for each in self.settings
-            ):
+        if self.design.method in ("graph", "path") and not (self.learning.init or resumed):
+            if self.design.method == "graph" and values["block_terms"] is None and self._has_terms():
                 values["block_terms"] = True
             if values["history"] is None and uncertain and self.design.seat == "evader":
                 values["history"] = True
             self.design = build(Design, values, interface=build(Interface, values))
+
+    @functools.cached_property
+    def surveys(self) -> list[Tally]:
+        """Of each setting's first training instances."""
+        return [each._survey() if each.fixed_network is None else each._survey(1) for each in self.settings]
+
+    def _has_terms(self) -> bool:
+        return any(survey.with_terms for survey in self.surveys)
 
     def seated(self, player: Spec, opponent: Spec) -> tuple[Spec, Spec]:
         """The evader and the interdictor, when this player takes the learner's seat."""
@@ -101,8 +117,15 @@ class Recipe:
         """The keyword arguments of the environment to train in."""
         parts = [given_for(part, self._values) for part in (Rules, SolverOptions, Interface, Rewards)]
         inside = self.opponents.spec if self.design.seat == "evader" else None
-        seen = {name: bool(getattr(self.design.interface, name)) for name in ("block_terms", "history")}
-        return {"setting": self.settings, "interdictor": inside} | dict(ChainMap(seen, *parts))
+        seen: dict[str, Any] = {
+            name: bool(getattr(self.design.interface, name)) for name in ("block_terms", "history")
+        }
+        if self.design.interface.block_terms is None and not self.learning.init:
+            del seen["block_terms"]  # so that the environment warns of a later draw that has them
+        if self.design.method == "path":
+            seen |= {"view": "compact", "depth": self.design.depth, "look_ahead": bool(self.design.depth)}
+        game = {"setting": self.settings, "interdictor": inside, "pool": self.learning.pool}
+        return game | dict(ChainMap(seen, *parts))
 
     def plain_policy(self, weights: Mapping[str, Any]) -> PlainPolicy:
         """Of the methods that play without torch, from their tensors."""
@@ -127,24 +150,51 @@ class Recipe:
 
     def as_dict(self) -> dict[str, Any]:
         """Ready for JSON. A function or a graph is given by its name alone."""
-        plain = {
-            name: several(value) if DECLARED[name].mixable else value for name, value in self._values.items()
-        }
+        plain = {name: as_mixture(name, value) for name, value in self._values.items()}
+        if plain["setting"] is not None:
+            plain["setting"] = list(map(_stored_setting, self.settings))
         return json.loads(json.dumps(plain, default=_plain))
+
+
+def as_mixture(name: str, value: Any) -> Any:
+    """As a tuple, if a game may draw this setting from a list."""
+    return several(value) if name in DECLARED and DECLARED[name].mixable else value
+
+
+def _settings(values: Mapping[str, Any]) -> list[Setting]:
+    if values["setting"] is None:
+        return mixtures(Setting, values)
+    for name, value in given_for(Setting, values).items():
+        if value is not DEFAULTS[name] and several(value) != (DEFAULTS[name],):
+            raise InputError(f"setting= fixes the game, so {name}= cannot be given with it. Remove one.")
+    if any(isinstance(each, dict) and _IN_CODE in each for each in several(values["setting"])):
+        raise InputError("This run's setting holds your own code, which is not stored. Give setting= again.")
+    return list(settings_of(from_plain(values["setting"])))
+
+
+def _stored_setting(setting: Setting) -> dict[str, Any]:
+    try:
+        return to_plain({"setting": setting})["setting"]
+    except InputError:
+        return {_IN_CODE: setting.describe()}
 
 
 def _with_defaults(given: Mapping[str, Any]) -> dict[str, Any]:
     """What is given wins over its preset, and that over its method's defaults."""
     check_setting(Learning, "preset", given.get("preset"))
     preset: dict[str, Any] = PRESETS.get(given.get("preset") or "", {})
+    if given.get("setting") is not None:
+        preset = {name: value for name, value in preset.items() if name not in declarations(Setting)}
     chosen: dict[str, Any] = (
         preset | ({"generator": None} if given.get("network") is not None else {}) | dict(given)
     )
     check_setting(Design, "method", method := chosen.get("method", DEFAULTS["method"]))
-    for owner, names in ONLY_FOR.items():
-        for name in names if owner != method else ():
+    for owners, names in ONLY_FOR.items():
+        for name in names if method not in owners else ():
             if several(chosen.get(name, DEFAULTS[name])) != (DEFAULTS[name],):
-                raise InputError(f"{name} is a setting of --method {owner}, not of {method}. Leave it out.")
+                raise InputError(
+                    f"{name} is a setting of --method {' or '.join(owners)}, not of {method}. Leave it out."
+                )
     return DEFAULTS | METHOD_DEFAULTS[method] | chosen
 
 

@@ -1,21 +1,34 @@
 """Learning by MaskablePPO."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from sb3_contrib import MaskablePPO
 from stable_baselines3.common.logger import Logger
 
-from interdiction_gym.agents.graph_policy import GraphPolicy
-from interdiction_gym.agents.scorer import Scorer
+from interdiction_gym.agents.policy_files import Network
+from interdiction_gym.agents.sb3_policies import GraphPolicy, PathPolicy
 from interdiction_gym.envs.evader_env import EvaderEnv, SeatEnv
 from interdiction_gym.envs.interdictor_env import FOR_HER_SEAT, InterdictorEnv
 from interdiction_gym.envs.sb3_vector import ShardedVecEnv
 from interdiction_gym.seeds import stream
 from interdiction_gym.training.recipe import Recipe
 
-_ENVS, _STEPS_PER_ENV = 20, 50
-_BATCHES, _EPOCHS = 5, 3
+
+class _Shape(NamedTuple):
+    """Of one update."""
+
+    envs: int
+    steps: int  # of each environment
+    batches: int
+    gain_lambda: (
+        float  # a gain already holds a move's effect on later rounds, so little credit is passed back
+    )
+    value_weight: float
+
+
+_SHAPES = {"graph": _Shape(20, 50, 5, 0.7, 0.25), "path": _Shape(64, 60, 6, 0.5, 0.5)}
+_EPOCHS, _USUAL_LAMBDA = 3, 0.95
 
 
 def _seat(recipe: Recipe) -> SeatEnv:
@@ -29,24 +42,22 @@ def _seat(recipe: Recipe) -> SeatEnv:
 class Reinforcement:
     """Each interval starts new games from its own seed, so that a checkpoint need not hold any game."""
 
-    def __init__(self, recipe: Recipe, scorer: Scorer, jobs: int) -> None:
-        self.recipe = recipe
-        self.envs = ShardedVecEnv(_seat(recipe), _ENVS, jobs)
-        length = max(
-            2, min(_STEPS_PER_ENV, math.ceil(min(recipe.learning.steps, recipe.learning.interval) / _ENVS))
-        )
+    def __init__(self, recipe: Recipe, scorer: Network, jobs: int) -> None:
+        self.recipe, design, learning = recipe, recipe.design, recipe.learning
+        shape = _SHAPES[design.method]
+        self.envs = ShardedVecEnv(_seat(recipe), shape.envs, jobs)
+        length = max(2, min(shape.steps, math.ceil(min(learning.steps, learning.interval) / shape.envs)))
+        shaped = recipe.rewards.reward == "gain" and design.interface.action_mode == "path"
         self.model = MaskablePPO(
-            GraphPolicy,
+            PathPolicy if design.method == "path" else GraphPolicy,
             self.envs,
             n_steps=length,
-            batch_size=length * _ENVS // _BATCHES,
+            batch_size=length * shape.envs // shape.batches,
             n_epochs=_EPOCHS,
             gamma=1.0,
-            gae_lambda=0.7
-            if recipe.rewards.reward == "gain" and recipe.design.interface.action_mode == "path"
-            else 0.95,
-            ent_coef=recipe.learning.entropy,
-            vf_coef=0.25,
+            gae_lambda=shape.gain_lambda if shaped else _USUAL_LAMBDA,
+            ent_coef=learning.entropy,
+            vf_coef=shape.value_weight,
             device="cpu",
         )
         policy: Any = self.model.policy

@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from interdiction_gym.agents.design import Design
-from interdiction_gym.agents.loading import find_plain_policy, load_scorer, policy_folder
+from interdiction_gym.agents.loading import find_plain_policy, load_network, policy_folder
 from interdiction_gym.agents.plain_policies import load_plain_policy
 from interdiction_gym.errors import InputError
 from interdiction_gym.evaluation.run_file import RUN, read_run
 from interdiction_gym.files import check_writable
 from interdiction_gym.game.rules import SolverOptions
 from interdiction_gym.networks.readers import ReadOptions
-from interdiction_gym.settings import check_setting, declarations, several
+from interdiction_gym.settings import check_setting, declarations
 from interdiction_gym.training.learning_settings import PRESETS
-from interdiction_gym.training.recipe import DECLARED, DEFAULTS, Recipe
+from interdiction_gym.training.recipe import DEFAULTS, Recipe, as_mixture
 
 _FIXED_BY_WEIGHTS = ("layers", "width", "hidden", "look_ahead", "block_terms", "history")
 
@@ -44,14 +44,14 @@ def _with_init(given: Mapping[str, Any]) -> dict[str, Any]:
     method = given.get("method") or PRESETS.get(given.get("preset", ""), {}).get("method")
     check_setting(Design, "method", method or "graph")
     policy = load_plain_policy(policy_folder(init, method or "graph"))
-    if policy is None and method in (None, "graph"):
-        design = dataclasses.asdict(load_scorer(init, given.get("seat", "evader")).design)
+    if method == "path" or (policy is None and method in (None, "graph")):
+        design = dataclasses.asdict(load_network(init, given.get("seat", "evader"), method).design)
         design |= design.pop("interface")
     else:
         policy = find_plain_policy(init, method or (policy.method if policy else "graph"))
         design = policy.settings | {"method": policy.method, "models": policy.settings["models"] or None}
         design.pop("hedges", None)  # it follows from the games of the new run
-    for name in _FIXED_BY_WEIGHTS:
+    for name in _FIXED_BY_WEIGHTS + ("depth",) * (design["method"] == "path"):
         if name in design and given.get(name, design[name]) != design[name]:
             raise InputError(f"{init} has {name} = {design[name]}, which its weights fix. Leave {name} out.")
     return design | dict(given) | {"init": init}
@@ -59,7 +59,7 @@ def _with_init(given: Mapping[str, Any]) -> dict[str, Any]:
 
 def _resumed(folder: Path, given: Mapping[str, Any]) -> Recipe:
     run = read_run(folder)
-    recipe = Recipe(run["recipe"] | dict(given))
+    recipe = Recipe(run["recipe"] | dict(given), resumed=True)
     # A network may move, and a solver's options change no result.
     free = {"network", *declarations(SolverOptions)}
     for name, value in recipe.as_dict().items():
@@ -89,4 +89,4 @@ def _filled(name: str, value: Any) -> Any:
     """A stored value in one form, whichever release wrote it."""
     if name == "read_options":
         return ReadOptions(**value or {})
-    return several(value) if DECLARED[name].mixable else value
+    return as_mixture(name, value)

@@ -15,7 +15,7 @@ from interdiction_gym.parallel.workers import Workers
 from interdiction_gym.progress import default_progress
 from interdiction_gym.training.recipe import Recipe, read_config
 from interdiction_gym.training.starting import settle_recipe
-from interdiction_gym.training.validation import quick_planner
+from interdiction_gym.training.validation import quick_planner, untrained_twin
 
 _REPORT_GAMES = 100
 _WORTHWHILE = 0.0005  # a smaller score prints as 0.0%
@@ -35,8 +35,9 @@ def train(
 ) -> Path:
     """Train a player into the folder ``out``, which then serves as its name, and return that folder.
 
-    ``settings`` are those of docs/training.md, and override the TOML file ``config``. ``progress`` is called
-    with (steps done, steps in all). Raises InputError for a bad setting, or if ``out`` is in use.
+    ``settings`` are those of docs/training.md, and override the TOML file ``config``. Among them ``setting``
+    takes a ``Setting`` or a list. ``progress`` is called with (steps done, steps in all).
+    Raises InputError for a bad setting, or if ``out`` is in use.
     ``report`` is an HTML file, and the only one that ``overwrite`` replaces.
     """
     require_train_extra("Training")
@@ -62,9 +63,9 @@ def _discouraging_verdict(run: dict[str, Any], recipe: Recipe) -> str:
     verdict = f"This run ended no better than the greedy {recipe.design.seat} on the validation games. "
     name, score = max(run["baselines"].items(), key=lambda entry: entry[1])
     if score >= _WORTHWHILE:
-        advice = "Train for more --steps" + (", or with --preset quick." if name == "rollout" else ".")
+        advice = "Train for more --steps" + (", or with a --preset." if name.startswith("rollout") else ".")
         return verdict + f"There is something to gain here: {name} is better by {100 * score:.1f}%. {advice}"
-    tried = " and ".join(name for name in run["baselines"] if name != "greedy")
+    tried = " and ".join(name for name in run["baselines"] if name != "greedy" and ":depth=" not in name)
     return (
         verdict
         + f"Nor did {tried} find anything to gain, so try another budget, horizon or pair of endpoints."
@@ -75,13 +76,15 @@ def _write_report(path: StrPath, folder: Path, recipe: Recipe, workers: Workers,
     """The comparison is on test instances, since the validation games chose the policy."""
     settings = recipe.settings
     instances = [settings[index % len(settings)].instance("test", 0, index) for index in range(_REPORT_GAMES)]
-    players, opponent = (
-        ["greedy", quick_planner(recipe), folder],
-        list(dict.fromkeys(recipe.opponents.players)),
-    )
-    evaders, interdictors = (
-        (players, opponent) if recipe.design.seat == "evader" else (opponent, [folder, "greedy"])
-    )
+    opponents = list(dict.fromkeys(recipe.opponents.players))
+    evaders: Any = opponents
+    interdictors: list[Any] = [folder, "greedy"]
+    if recipe.design.seat == "evader":
+        named = {name: name for name in ("greedy", quick_planner(recipe))}
+        evaders, interdictors = (
+            dict([*named.items(), untrained_twin(recipe), (str(folder), folder)]),
+            opponents,
+        )
     evaluate(
         instances, evaders, interdictors, tie_rule=recipe.rules[0].tie_rule, solver=recipe.solving.solver,
         feedback=recipe.rules[0].feedback, jobs=workers.jobs, scheduler=workers.scheduler, report=path,

@@ -1,5 +1,9 @@
 """Model selection, on instances that neither training nor evaluation draws."""
 
+from typing import Any
+
+from interdiction_gym.baselines.beam import Rollout
+from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.players import Spec
 from interdiction_gym.game.playing import play_game
@@ -12,6 +16,22 @@ _ROLLOUT_ARCS = 2_000  # on larger networks the rollout planner is too slow to s
 def quick_planner(recipe: Recipe) -> str:
     """An evader to compare with, who can play every game of this recipe."""
     return "sampled:worlds=2" if recipe.hides else "algorithm1"
+
+
+def untrained_twin(recipe: Recipe) -> tuple[str, Spec]:
+    """The evader who has the learner's look-ahead and has learned nothing, and her name."""
+    design, interface = recipe.design, recipe.design.interface
+    depth = int(interface.look_ahead) if design.method == "graph" else design.depth
+    # The distinct paths are the cheapest, less those that could never be best.
+    rule = "varied" if interface.candidate_rule == "varied" else "distinct"
+    usual = {"candidates": Interface.candidates, "candidate_rule": "distinct", "model": Interface.model}
+    own: dict[str, Any] = {
+        "candidates": interface.candidates,
+        "candidate_rule": rule,
+        "model": interface.model,
+    }
+    name = "".join(f":{key}={value}" for key, value in own.items() if value != usual[key])
+    return f"rollout:depth={depth}{name}", Rollout(depth=depth, **own)
 
 
 class Validation:
@@ -40,7 +60,8 @@ class Validation:
 
     def baselines(self) -> dict[str, float]:
         small = all(instance.network.arc_count <= _ROLLOUT_ARCS for instance, _ in self.games)
-        names = ["random", "gate"]
+        players: dict[str, Spec] = {name: name for name in ("random", "gate")}
         if self.recipe.design.seat == "evader":
             names = [quick_planner(self.recipe), *["rollout"] * (small and not self.recipe.hides)]
-        return {"greedy": 0.0} | {name: self.score(name) for name in names}
+            players = dict([*zip(names, names, strict=True), untrained_twin(self.recipe)])
+        return {"greedy": 0.0} | {name: self.score(player) for name, player in players.items()}

@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib import style
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from interdiction_gym.evaluation.summaries import Summary
 
@@ -60,14 +62,40 @@ def _html(title: str, figure: Figure, below: str = "") -> str:
     return f'<figure>{caption}<svg class="chart" role="img" aria-label="{escape(title)}"{svg}{below}</figure>'
 
 
+def _squeeze(axes: Axes, least: float, knee: float, most: float) -> None:
+    """All from ``least`` to the knee takes a fifth of the height of the rest. A dotted line marks it."""
+    slope = (most - knee) / (knee - least) / 5
+    axes.set_yscale(
+        "function",
+        functions=(
+            lambda y: np.maximum(y, knee) + slope * np.minimum(y - knee, 0),
+            lambda y: np.maximum(y, knee) + np.minimum(y - knee, 0) / slope,
+        ),
+    )
+    ticks = MaxNLocator(6).tick_values(knee, most)
+    axes.set_yticks([round(least), *(tick for tick in ticks if knee <= tick <= most)])
+    axes.axhline(knee, color="#BBBBBB", linewidth=0.8, dashes=(1, 2))
+
+
 @style.context(_STYLE)
-def line_chart(title: str, x_label: str, y_label: str, series: Mapping[str, Points], styles: Styles) -> str:
+def line_chart(
+    title: str,
+    x_label: str,
+    y_label: str,
+    series: Mapping[str, Points],
+    styles: Styles,
+    squeeze_below: float | None = None,
+) -> str:
+    """Values under ``squeeze_below`` get little room, lest an untrained start flatten the rest."""
     figure = Figure((_WIDTH, _HEIGHT), layout="constrained")
     axes = figure.add_subplot(xlabel=x_label, ylabel=y_label)
     for name, points in series.items():
         axes.plot(*zip(*points, strict=True), **styles.of(name))
     axes.locator_params(axis="x", integer=True, nbins=6)
     axes.ticklabel_format(useOffset=False, scilimits=(-4, 8))
+    values = [y for points in series.values() for _, y in points]
+    if squeeze_below is not None and min(values) < 2 * squeeze_below:
+        _squeeze(axes, min(values), squeeze_below, max(values))
     axes.grid(axis="y")
     legend = "".join(_legend_entry(name, **styles.of(name)) for name in series)
     return _html(title, figure, f'<ul class="legend">{legend}</ul>')

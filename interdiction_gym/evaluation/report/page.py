@@ -91,6 +91,7 @@ def _charts(evaluation: Evaluation) -> Iterator[str]:
             "Better than greedy by %",
             curves,
             styles,
+            squeeze_below=-5,
         )
 
 
@@ -114,8 +115,7 @@ def _learning_curves(evaluation: Evaluation) -> Iterator[tuple[str, dict[str, Po
     for name, player in (evaluation.settings["evaders"] | evaluation.settings["interdictors"]).items():
         if "sha256" in player and (Path(player["spec"]) / RUN).is_file():
             run = read_run(Path(player["spec"]))
-            # Untrained weights lose so much that they would flatten the rest of the curve.
-            history = run["history"][0 if run["recipe"]["init"] or len(run["history"]) < 3 else 1 :]
+            history = run["history"]
             ends = 0, history[-1]["steps"]
             curves: dict[str, Points] = {
                 baseline: [(steps, 100 * score) for steps in ends]
