@@ -20,7 +20,15 @@ if TYPE_CHECKING:
     from interdiction_gym.solvers.kernel_cache import Signature
 
 _SMALL: dict[str, Any] = {"generator": "ba:nodes=10:links=3", "budget": 2, "horizon": 3}
-_EVADERS = ("algorithm1", "disjoint", "beam:width=2", "exact", "pretrained", "robust")
+_EVADERS = (
+    "algorithm1",
+    "disjoint",
+    "beam:width=2",
+    "exact",
+    "pretrained",
+    "pretrained:model=gate",
+    "robust",
+)
 _ENVIRONMENTS: tuple[dict[str, Any], ...] = (
     {"look_ahead": True},
     {"candidate_rule": "varied"},
