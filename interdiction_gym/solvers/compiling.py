@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
@@ -37,7 +38,9 @@ class _Cached(CPUDispatcher):
     """Numba's dispatcher with our cache."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, bool], entry: bool) -> None:
-        super().__init__(function, targetoptions=options, pipeline_class=_WithEntry if entry else Compiler)
+        super().__init__(
+            function, targetoptions=options, pipeline_class=_EntryCompiler if entry else _CalleeCompiler
+        )
         self._cache = KernelCache(function, "entry" if entry else "callee")
 
     def compile(self, signature: Any) -> Callable[..., Any]:
@@ -47,7 +50,7 @@ class _Cached(CPUDispatcher):
             return super().compile(signature)
 
 
-class _WithEntry(Compiler):
+class _EntryCompiler(Compiler):
     """Adds the entry from Python. As an option, that would make numba compile numpy's functions twice."""
 
     def define_pipelines(self) -> Any:
@@ -55,8 +58,28 @@ class _WithEntry(Compiler):
         return super().define_pipelines()
 
 
+class _CalleeCompiler(Compiler):
+    def define_pipelines(self) -> Any:
+        state = self.state
+        state.library = _CalleeCode(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library.enable_object_caching()
+        return super().define_pipelines()
+
+
+class _CalleeCode(JITCodeLibrary):
+    """Each caller copies a callee into itself, so the callee needs no machine code of its own."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # makes the copy for callers
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"  # for which LLVM emits none
+        super()._finalize_final_module()
+
+
 class Kernel(_Cached):
-    """What Python calls. Other kernels call a copy without the entry, which is slow to compile."""
+    """What Python calls. Other kernels call a copy that cannot run alone, and is far quicker to compile."""
 
     def __init__(self, function: Callable[..., Any], *, allocates: bool, inlined: bool) -> None:
         # A kernel would inherit an unset option from whichever caller was compiled first.

@@ -26,7 +26,7 @@ MOST_ARCS = 62  # a set then fits a signed word, with room to negate it
 _WORD, _LAST_KEY = 64, 2**63 - 1
 _KEY, _ARCS = range(2)  # rows of the list of paths. A key is cost * _MOST_PATHS + position, so all differ
 # These bound the work that is lost when the general search has to take over.
-_MOST_PATHS, _MOST_STEPS, _MOST_NODES = 256, 2048, 1024
+_MOST_PATHS, _MOST_STEPS, _MOST_NODES = 2048, 16384, 8192
 
 
 class Workspace(NamedTuple):

@@ -56,7 +56,8 @@ def test_listing_agrees_with_the_general_search_in_real_games(family, tie_rule):
 
 
 @pytest.mark.parametrize(
-    ("widths", "fits"), [([62], True), ([63], False), ([16, 16], True), ([16, 17], False), ([3] * 7, False)]
+    ("widths", "fits"),
+    [([62], True), ([63], False), ([8, 16, 16], True), ([8, 16, 17], False), ([3] * 7, False)],
 )
 def test_the_answer_is_the_same_on_both_sides_of_the_size_limits(widths, fits):
     data = chain(widths, 2)
