@@ -15,7 +15,7 @@ from interdiction_gym.game.views import Turn
 
 
 class Pretrained(ValueEvader):
-    """Walks the candidate that the shipped value network ranks first. She does not search."""
+    """Plays up to 16 greedy rounds from each candidate, adds a learned correction, and walks the best."""
 
     def __init__(self, model: Spec = "greedy") -> None:
         super().__init__(find_plain_policy("pretrained", "value"), model)

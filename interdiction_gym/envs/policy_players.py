@@ -22,8 +22,19 @@ def as_evader(policy: Any, env: Any) -> "PolicyEvader":
 
     ``policy`` is a Stable-Baselines3 model, or a function from one observation to an action, which also
     gets the mask if it has a parameter ``action_mask``. A model's weights and the wrappers' statistics are
-    copied as they are now. One move is tried at once. Raises InputError for a policy or a wrapper that
-    cannot be used.
+    copied as they are now. The instances, rules and opponent come from the game that she is put in.
+    One move is tried at once. Raises InputError for a policy or a wrapper that cannot be used.
+
+    She sees through these wrappers, unless one shows rewards or takes steps of its own:
+
+    - **Gymnasium**: all, including those with memory and any ``ActionWrapper``.
+    - **Gymnasium vector**: the first environment's, and each ``VectorObservationWrapper``.
+    - **Stable-Baselines3 vector**: the first environment's, ``VecNormalize``, ``VecFrameStack`` and
+      ``VecExtractDictObs``.
+    - **PettingZoo**: each wrapper's ``observe`` in the AEC form, and none in the Parallel form.
+
+    A function in a wrapper must work from the observation alone, since an environment that it closes over
+    is not the game being played.
     """
     return PolicyEvader(policy, env, EVADER)
 

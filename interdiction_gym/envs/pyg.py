@@ -14,7 +14,13 @@ def to_pyg(observation: Mapping[str, Any]) -> Any:
     """One observation of either seat, from Gymnasium or PettingZoo, as a ``Data`` without padding.
 
     Every tensor's first axis is nodes, edges or the graph, so PyTorch Geometric batches them as they are.
-    docs/own-algorithm.md lists the fields. Raises InputError for a flat or batched observation.
+    Raises InputError for a flat or batched observation. With N nodes, E edges and C actions, the fields are:
+
+    - ``x`` (N, 2), which flags the source and the target.
+    - ``edge_index`` (2, E) and ``edge_attr``, which is ``arcs`` and any ``arc_terms`` and ``arc_history``.
+    - ``state`` and ``action_mask``, as observed.
+    - For the evader, ``candidates``, ``edge_id`` (E,) and ``edge_uses`` (E, C, 3), the bits of ``uses``.
+    - For the interdictor, ``edge_action`` (E,), the action that blocks each edge.
     """
     require_library("torch_geometric", "to_pyg")
     import torch

@@ -35,8 +35,8 @@ def train(
 ) -> Path:
     """Train a player into the folder ``out``, which then serves as its name, and return that folder.
 
-    ``settings`` are those of docs/training.md, and override the TOML file ``config``. Among them ``setting``
-    takes a ``Setting`` or a list. ``progress`` is called with (steps done, steps in all).
+    ``settings`` are the flags of ``interdict train``, and override the TOML file ``config``. Among them
+    ``setting`` takes a ``Setting`` or a list. ``progress`` is called with (steps done, steps in all).
     Raises InputError for a bad setting, or if ``out`` is in use.
     ``report`` is an HTML file, and the only one that ``overwrite`` replaces.
     """
