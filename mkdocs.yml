@@ -8,32 +8,34 @@ validation:
   anchors: warn
   omitted_files: ignore  # the pages made of source files
   unrecognized_links: warn
-hooks: [docs/tools/pages.py]
+hooks: [docs/tools/pages.py, docs/tools/tables.py]
 
 nav:
   - Home: README.md
   - Tutorial: docs/tutorial.ipynb.md
-  - Using it:
-      - docs/game.md
+  - Train:
+      - docs/training.md
       - docs/environments.md
       - docs/own-algorithm.md
-      - docs/own-players.md
-      - docs/change-the-game.md
+  - Evaluate:
+      - docs/evaluation.md
       - docs/baselines.md
-      - docs/training.md
-      - docs/opponents.md
-      - docs/hidden.md
-      - docs/networks.md
-      - docs/network-files.md
-  - Measurements:
       - docs/results.md
       - docs/paper.md
-      - docs/speed.md
-      - docs/solvers.md
-  - Look-up:
+  - Change the game:
+      - Your own rules: docs/change-the-game.md
+      - docs/opponents.md
+      - docs/hidden.md
+  - Bring a network:
+      - docs/networks.md
+      - docs/network-files.md
+  - Look something up:
+      - docs/game.md
+      - docs/observations.md
       - docs/reference.md
-      - docs/glossary.md
-  - Changing it:
+      - docs/solvers.md
+      - docs/speed.md
+  - Contribute:
       - CONTRIBUTING.md
       - docs/architecture.md
 

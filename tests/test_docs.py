@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -12,8 +13,11 @@ import pytest
 from nbclient import NotebookClient
 
 import interdiction_gym as ig
-from interdiction_gym.encoding import blocking, columns, observations
-from interdiction_gym.training.recipe import DEFAULTS
+from interdiction_gym.encoding import arc_terms, blocking, columns, compact, history, observations
+from interdiction_gym.envs import options
+from interdiction_gym.registry import EVADERS, INTERDICTORS
+from interdiction_gym.settings import declarations
+from interdiction_gym.training import recipe
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
@@ -44,17 +48,41 @@ def test_a_pages_code_runs_and_its_links_lead_somewhere(tmp_path, page):
         assert (page.parent / link).exists(), link
 
 
-def test_every_observed_column_and_training_setting_is_documented():
+def missing_from(text, names):
+    return [name for name in names if not re.search(f"`{name}[`:]", text)]
+
+
+def test_every_observed_column_is_documented():
     observed = [
         name
-        for module in (columns, observations, blocking)
+        for module in (arc_terms, blocking, columns, compact, history, observations)
         for table, names in vars(module).items()
         if table.endswith("_COLUMNS")
         for name in names
     ]
-    for page, names in (("environments", observed), ("training", DEFAULTS)):
-        text = (ROOT / "docs" / f"{page}.md").read_text()
-        assert [name for name in names if f"`{name}`" not in text] == []
+    assert missing_from((ROOT / "docs" / "observations.md").read_text(), observed) == []
+
+
+def test_every_built_in_player_is_documented():
+    names = [
+        name.removesuffix("-v1").removesuffix("-v2")
+        for players in (EVADERS, INTERDICTORS)
+        for name in filter(players.is_built_in, players.names())
+    ]
+    text = "".join(
+        (ROOT / "docs" / f"{page}.md").read_text() for page in ("baselines", "opponents", "hidden")
+    )
+    assert missing_from(text, names) == []
+
+
+@pytest.mark.parametrize(
+    ("heading", "names"),
+    [("Environment arguments", options.DEFAULTS), ("Training settings", recipe.DEFAULTS)],
+)
+def test_the_reference_has_every_argument(heading, names):
+    expand = runpy.run_path(ROOT / "docs" / "tools" / "tables.py")["on_page_markdown"]
+    section = expand((ROOT / "docs" / "reference.md").read_text()).partition(heading)[2].partition("\n:::")[0]
+    assert missing_from(section, names.keys() - declarations(ig.Setting).keys()) == []
 
 
 def test_the_tutorial_runs_and_shows_what_it_says(tmp_path):
@@ -68,8 +96,10 @@ def test_the_tutorial_runs_and_shows_what_it_says(tmp_path):
 
 
 def test_the_reference_has_every_public_name():
-    listed = re.findall(r"^::: interdiction_gym\.(\w+)$", (ROOT / "docs" / "reference.md").read_text(), re.M)
-    assert set(listed) == {*ig.__all__, *ig._NEED_TORCH}
+    text = (ROOT / "docs" / "reference.md").read_text()
+    assert set(re.findall(r"^::: interdiction_gym\.(\w+)$", text, re.M)) == {*ig.__all__, *ig._NEED_TORCH}
+    classes = {getattr(ig.envs, name).__name__ for name in ig.envs.__all__}
+    assert set(re.findall(r"^::: interdiction_gym\.envs\.(\w+)$", text, re.M)) == classes
 
 
 @pytest.mark.parametrize("link", ["missing.md", "missing.py", "../README.md#missing", "../README.md#title"])
@@ -77,7 +107,7 @@ def test_the_site_takes_a_new_page_and_refuses_a_broken_link(tmp_path, link):
     pytest.importorskip("mkdocs")
     shutil.copytree(ROOT / "docs" / "tools", tmp_path / "docs" / "tools")
     config = re.sub(r"^(nav|plugins):\n( .*\n)+", "", (ROOT / "mkdocs.yml").read_text(), flags=re.M)
-    (tmp_path / "mkdocs.yml").write_text(config)
+    (tmp_path / "mkdocs.yml").write_text(config.replace(", docs/tools/tables.py", ""))  # slow to import
     (tmp_path / "README.md").write_text("# Title\n")
     (tmp_path / "docs" / "new.md").write_text(f"# New\n\n[A link]({link})\n")
     done = subprocess.run(

@@ -1,4 +1,4 @@
-"""Every observation column against docs/environments.md, worked out with networkx on small games.
+"""Every observation column against docs/observations.md, worked out with networkx on small games.
 
 The test keeps its own record of each game, so no expected value comes from the package.
 """
