@@ -1,6 +1,7 @@
 """A Griffe extension by which the reference lists each class's fields and properties in a table."""
 
 import ast
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -57,4 +58,6 @@ def _rows(owner: griffe.Class) -> Iterator[str]:
 
 
 def _text(member: griffe.Object) -> str:
-    return member.docstring.value if member.docstring else ""
+    """With a doctest fenced, which Markdown would take for a quotation."""
+    text = member.docstring.value if member.docstring else ""
+    return re.sub(r"^>>> .*(\n.+)*", r"```pycon\n\g<0>\n```", text, flags=re.M)
