@@ -1,4 +1,4 @@
-"""The names, order and limits of the evader's columns. docs/environments.md describes each."""
+"""The names, order and limits of the evader's columns. docs/observations.md describes each."""
 
 from collections import namedtuple
 from typing import Any

@@ -1,4 +1,4 @@
-"""The kernels that fill the evader's tables. docs/environments.md describes each column.
+"""The kernels that fill the evader's tables. docs/observations.md describes each column.
 
 Costs are divided by the game's scale, and most are first made relative to this round's shortest path,
 so that nothing depends on the unit of cost. Searches here run on the arcs in focus alone.
