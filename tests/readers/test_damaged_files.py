@@ -8,9 +8,9 @@ import pytest
 from reader_samples import ARCS, WRITERS, read, table
 
 from interdiction_gym import limits
-from interdiction_gym.errors import InputError
+from interdiction_gym.errors import InputError, InputWarning
 from interdiction_gym.networks.instance_file import load_instance
-from interdiction_gym.networks.readers import ReadOptions, read_network
+from interdiction_gym.networks.readers import ReadOptions, load_network, read_network
 
 SCRAPS = [
     *(bytes([byte]) for byte in b'\0\xff\n\t ,;"[]{}<>~#&-.\\'),
@@ -153,3 +153,25 @@ def test_damaged_files_of_the_field_give_a_network_or_an_input_error(tmp_path, p
         options = rng.choice([*OPTIONS, {"matrix": True, "missing_arc": 0}, {"skip_lines": 1}, {"cost": "3"}])
         with suppress(InputError):
             assert read(tmp_path, damage(path.read_bytes(), rng), **options).network.cost.min() >= 0
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "~ init_node\tterm_node\t\x1b[2Jtime\t;\n1\t2\t3\t4\t;\n",
+        "from,to,cost\x1b\n1,2,x\n",
+        "from,to,cost\x1b\n1,2,inf\n1,2,3\n",
+        [{"from": 1, "to": 2, "cost\x1b": -1}],
+        [{"from": 1, "to": 2, "cost\x1b": cost} for cost in (1, float("inf"))],
+    ],
+    ids=["tntp", "error", "notice", "object's error", "object's notice"],
+)
+@pytest.mark.filterwarnings("error::interdiction_gym.errors.InputWarning")
+def test_no_message_passes_on_a_control_character(tmp_path, content):
+    source = tmp_path / "network.tntp"
+    if isinstance(content, str):
+        source = source if content.startswith("~") else source.with_suffix(".csv")
+        source.write_text(content)
+    with pytest.raises((InputError, InputWarning)) as told:
+        load_network(source if isinstance(content, str) else content)
+    assert str(told.value).isprintable() and r"\x1b" in str(told.value)

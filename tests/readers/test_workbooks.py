@@ -151,3 +151,56 @@ def test_a_hidden_sheet_is_read_only_by_name(tmp_path):
     data = workbook(About=[("A sample",)], Roads=ROWS)
     with pytest.raises(InputError, match=r"'Roads' is hidden.*--sheet"):
         read(tmp_path, edited(data, b'sheetId="2" state="visible"', b'sheetId="2" state="veryHidden"'))
+
+
+def merged(data, cells):
+    return edited(
+        data, b"</sheetData>", b'</sheetData><mergeCells><mergeCell ref="%b"/></mergeCells>' % cells.encode()
+    )
+
+
+OPTIONAL = [
+    *("block_delay", "block_cost", "observed_cost", "upper_cost"),
+    *("protected", "known", "directed", "reverse_cost"),
+]
+
+
+@pytest.mark.parametrize("column", OPTIONAL)
+@pytest.mark.parametrize("form", ["#N/A", "#REF!", "csv", "D2:D3", "C3:D3"])
+def test_an_error_value_or_a_merged_cell_is_never_a_blank(tmp_path, column, form):
+    rows = [("from", "to", "cost", column), (1, 2, 1, 1), (2, 3, 1)]
+    if form == "csv":
+        content, message = f"from,to,cost,{column}\n1,2,1,1\n2,3,1, #N/A\n", f"Line 3 has {column} '#N/A'"
+    elif form.startswith("#"):
+        content, message = workbook(links=[*rows[:2], (*rows[2], form)]), f"Row 3 has {column} '{form}'"
+    else:
+        content, message = merged(workbook(links=rows), form), f"Row 3 has {column} in .* {form}.* Unmerge"
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, content, **({"observed_cost": column} if column == "observed_cost" else {}))
+
+
+def test_error_values_and_merged_cells_do_no_harm_where_they_are_not_used(tmp_path):
+    header = ("from", "to", "cost", "block_delay", "directed", "note")
+    rows = [
+        ("Roads",),
+        header,
+        (1, 2, 3, 4, 1, "#N/A"),
+        (2, 3, 5),
+        (3, 4, 6),
+        (None, None, None, 9),
+        (4, 5, *["#N/A"] * 3),
+    ]
+    data = workbook(links=rows)
+    for cells in ("A1:F1", "F3:F5", "D4:D5", "D6:E6"):  # a title, a note, a blank and a row that is left out
+        reading = read(tmp_path, merged(data, cells), drop_empty=True)
+        assert arcs_of(reading.network) == [(1, 2, 3), (2, 3, 5), (3, 4, 6)]
+        assert reading.network.block_delay.tolist() == pytest.approx([4, math.nan, math.nan], nan_ok=True)
+
+
+def test_a_matrix_says_when_such_a_cell_is_read_as_no_arc(tmp_path):
+    rows = [(None, "a", "b", "c"), ("a", 0, 1, None), ("b", 2, 0, 3), ("c", None, 4, 0)]
+    assert read(tmp_path, workbook(costs=rows)).notices == ()
+    (notice,) = read(tmp_path, merged(workbook(costs=rows), "C2:D2")).notices
+    assert "Row 2, under 'c', has the cost in the merged cells C2:D2" in notice
+    (notice,) = read(tmp_path, workbook(costs=[*rows[:3], ("c", "#N/A", 4, 0)])).notices
+    assert "Row 4, under 'a', has the cost '#N/A'" in notice and "no arc" in notice

@@ -127,6 +127,7 @@ def _flags(
     arrays = {}
     for field, role in (("protected", PROTECTED), ("known", KNOWN)):
         if name := chosen_column(role, columns, options):
+            links.refuse_false_blanks(name, link)
             opposite = ATTACKABLE.fits(name)
             arrays[field] = (read_flags(links.cells[name], name, links.place, blank=opposite) ^ opposite)[
                 link
@@ -159,6 +160,7 @@ def _blocking(
         if name is not None and role.option is not None:
             if name in links.end_columns:
                 raise InputError(f"{flag_of(role.option)} names {name!r}, a column of nodes. Name another.")
+            links.refuse_false_blanks(name, link)
             values = links.numbers(name, options, role.option)[link]
             values = np.where(np.isnan(values), blanks[role], values)
             wrong, rule = _outside_range(role, values, cost)

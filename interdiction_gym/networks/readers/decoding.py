@@ -61,16 +61,29 @@ def name_of(source: Source) -> str:
     return os.fspath(name) if isinstance(name, str | os.PathLike) else "the open file"
 
 
+def escaped(message: str) -> str:
+    """A message quotes names from the file, whose control characters a terminal would obey."""
+    return "".join(each if each.isprintable() or each == "\n" else repr(each)[1:-1] for each in message)
+
+
 @contextmanager
-def naming(source: Source) -> Iterator[None]:
-    """Put the file's name before the message of any InputError, and keep the error's class."""
-    if not isinstance(source, str | os.PathLike) and not is_open(source):
-        raise InputError(f"Give the path of a file, not a {type(source).__name__}.")
+def escaping_errors(prefix: str = "") -> Iterator[None]:
+    """Escape the message of any InputError, after ``prefix``, and keep the error's class."""
     try:
         yield
     except InputError as error:
-        error.args = (f"{name_of(source)}: {error}",)
+        error.args = (prefix + escaped(str(error)),)
         raise
+
+
+@contextmanager
+def naming(source: Source) -> Iterator[None]:
+    """Put the file's name before the message of any InputError."""
+    if not isinstance(source, str | os.PathLike) and not is_open(source):
+        raise InputError(f"Give the path of a file, not a {type(source).__name__}.")
+    try:
+        with escaping_errors(f"{name_of(source)}: "):
+            yield
     except MemoryError:
         raise InputError(f"{name_of(source)}: There is too little memory to read it. {_SHRINK}") from None
 

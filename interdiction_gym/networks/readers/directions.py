@@ -53,7 +53,9 @@ def find_ways(
     stated = np.broadcast_to(np.asarray(links.directed, dtype=bool), len(cost))
     runs = np.column_stack((np.ones(len(cost), bool), ~stated | options.undirected))
     direction = _direction_column(links, columns, options, ends) if unasked or options.direction else None
+    complete = np.flatnonzero((ends.min(axis=1) >= 0) & ~np.isnan(cost))
     if direction:
+        links.refuse_false_blanks(direction, complete)
         runs = _runs(_read_codes(links, direction))
         if not options.direction and plain(direction) == "direction" and runs[:, 1].any():
             links.notices.append(
@@ -63,6 +65,8 @@ def find_ways(
     ways = Ways(runs, np.column_stack((cost, cost)), (cost_name, cost_name))
     reverse = _reverse_column(columns, options, cost_name) if unasked or options.reverse_cost else None
     if reverse:
+        if not direction:  # which would say itself whether there is a way back
+            links.refuse_false_blanks(reverse[1], complete)
         ways = _with_reverse_costs(links, ways, *reverse, options, limited=direction is not None)
     else:
         links.notices += unused_notices(REVERSE_COST, columns)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from interdiction_gym.errors import InputError
 from interdiction_gym.networks.readers.columns import end_columns, kept_positions, with_numbers_named
 from interdiction_gym.networks.readers.options import ReadOptions, flag_of
-from interdiction_gym.networks.readers.values import Place, read_numbers
+from interdiction_gym.networks.readers.values import Place, false_blank, read_numbers
 
 Point = tuple[float, float]
 
@@ -58,6 +58,13 @@ class Links:
         """[links] a column's values, with NaN where it is empty. ``option`` would choose another column."""
         cells = self.cells[column]
         return read_numbers(cells, column, self.place, options.decimal, self.separator, flag_of(option))
+
+    def refuse_false_blanks(self, column: str, used: NDArray[np.int64]) -> None:
+        """For a column in which a blank has a meaning. ``used`` are the links that are not left out."""
+        cells = self.cells[column]
+        for link in used.tolist():
+            if words := false_blank(cells[link]):
+                raise InputError(f"{self.place(link)} has {column} {words}")
 
 
 def links_from_rows(

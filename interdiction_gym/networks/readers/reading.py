@@ -17,6 +17,8 @@ from interdiction_gym.networks.readers.decoding import (
     ZIP_MARK,
     Source,
     decode,
+    escaped,
+    escaping_errors,
     is_open,
     name_of,
     naming,
@@ -67,7 +69,7 @@ def read_network(path: Source, options: ReadOptions = DEFAULTS) -> Reading:
             add_coordinates(links, Path(name_of(path)) if on_disk else None, options.encoding)
         network, cost_column = build_network(links, options)
     notices = (*links.notices, *(lookalike_notices(network.nodes) or odd_name_notices(network.nodes)))
-    return Reading(network, format_name, links.columns, cost_column, notices)
+    return Reading(network, format_name, links.columns, cost_column, tuple(map(escaped, notices)))
 
 
 def load_network(source: Any, options: ReadOptions = DEFAULTS) -> Network:
@@ -120,9 +122,10 @@ def _parse(source: Source, options: ReadOptions) -> tuple[str, Links]:
 def _from_object(source: Any, options: ReadOptions) -> Network:
     if options.skip_lines:
         raise InputError("--skip-lines is for files. Leave it out, and slice the rows instead.")
-    form, links = object_links(source, options)
-    check_applicable(options, form, links.is_matrix)
-    network, _ = build_network(links, options)
+    with escaping_errors():
+        form, links = object_links(source, options)
+        check_applicable(options, form, links.is_matrix)
+        network, _ = build_network(links, options)
     for notice in [*links.notices, *(lookalike_notices(network.nodes) if form != "graph" else ())]:
-        warnings.warn(notice, InputWarning, stacklevel=3)
+        warnings.warn(escaped(notice), InputWarning, stacklevel=3)
     return network

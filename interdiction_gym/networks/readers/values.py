@@ -40,6 +40,27 @@ class TypedNumber(str):
     __slots__ = ()
 
 
+class MergedCell(str):
+    """A blank cell of a workbook that shows a neighbour's value, since it is merged with it."""
+
+    block: str  # such as "D2:D4"
+
+    def __eq__(self, other: object) -> bool:
+        """Unlike any blank, so that it is not lost among a table's distinct cells."""
+        return self is other
+
+    __hash__ = object.__hash__
+
+
+def false_blank(cell: Any) -> str | None:
+    """Words for a cell that ``is_empty`` although nobody left it blank, with the remedy. Else None."""
+    if isinstance(cell, MergedCell):
+        return f"in the merged cells {cell.block}. Unmerge them, and give each its own value."
+    if isinstance(cell, str) and "#" in cell and is_empty(cell):
+        return f"{cell.strip()!r}, a formula's error value. Correct it, or empty the cell if it has no value."
+    return None
+
+
 def stored_value(cell: Any) -> Any:
     return float(cell) if isinstance(cell, TypedNumber) else cell
 

@@ -4,7 +4,7 @@ The entry in row i and column j is the cost of the arc from node i to node j.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
-from itertools import dropwhile
+from itertools import dropwhile, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from interdiction_gym.networks.readers.options import BLANK, ReadOptions
 from interdiction_gym.networks.readers.tables.header import recognised_header
 from interdiction_gym.networks.readers.tables.rows import SAMPLE_ROWS, Row, Table, used_width
 from interdiction_gym.networks.readers.values import (
+    false_blank,
     is_empty,
     is_infinite,
     is_number,
@@ -157,8 +158,10 @@ def _read(table: Table, layout: _Layout, options: ReadOptions) -> Links:
         raise InputError(
             f"{len(tails):,} rows are too many for a matrix of {len(heads):,} columns. Check it."
         )
-    costs = _costs(table, rows(), [line for line, _ in labels], heads, int(layout.has_row_labels), options)
+    start = int(layout.has_row_labels)
+    costs, notices = _costs(table, rows(), [line for line, _ in labels], heads, start, options)
     links = dense_links(costs, tails, heads, options)
+    links.notices += notices
     if layout.heads is None:
         links.notices.append("The matrix has no labels, so its nodes are numbered from 0.")
     elif set(tails) != set(heads):
@@ -170,8 +173,8 @@ def _read(table: Table, layout: _Layout, options: ReadOptions) -> Links:
 
 def _costs(
     table: Table, rows: Iterator[Row], lines: list[int], heads: list[str], start: int, options: ReadOptions
-) -> NDArray[np.float64]:
-    """Each distinct cell is parsed once, and all together, since they share their decimal mark."""
+) -> tuple[NDArray[np.float64], list[str]]:
+    """The costs and any notice. Distinct cells are parsed once, together, as they share a decimal mark."""
     codes = np.zeros((len(lines), len(heads)), np.int32)
     distinct: dict[str | float, int] = {"": 0}
     for at, row in enumerate(rows):
@@ -191,7 +194,13 @@ def _costs(
         row, column = np.argwhere(codes == code)[0]
         return f"{table.place.format(lines[row])}, under {heads[column]!r},"
 
-    return read_numbers(list(distinct), "the cost", place, options.decimal, table.separator, None)[codes]
+    notices = (
+        f"{place(code)} has the cost {words} It is read as no arc."
+        for cell, code in distinct.items()
+        if (words := false_blank(cell))
+    )
+    costs = read_numbers(list(distinct), "the cost", place, options.decimal, table.separator, None)
+    return costs[codes], list(islice(notices, 1))
 
 
 def has_empty_diagonal(costs: NDArray[np.float64]) -> bool:

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -26,12 +27,13 @@ from interdiction_gym.networks.readers.tables.rows import (
     marked_row,
     stripped_sample,
 )
-from interdiction_gym.networks.readers.values import TypedNumber
+from interdiction_gym.networks.readers.values import MergedCell, TypedNumber, is_empty
 
 _MOST_ROWS = 2**20  # Excel's own limit
 _MOST_CELLS = 2**24
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _FORMULA_WITHOUT_VALUE = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\s[^<>]*/>)\s*</(?:\w+:)?c>")
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s[^<>]*?ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)""")
 _RECALCULATE = "Open the workbook in a spreadsheet program, recalculate it and save it."
 
 
@@ -184,7 +186,28 @@ def _read_book(results: Any, formulas: Any, blanks_saved: bool, skipped: int) ->
                     f"The workbook spans more than {_MOST_ROWS:,} rows or {_MOST_CELLS:,} cells, which is "
                     "the limit. Save the sheet as CSV."
                 )
+        with source._get_source() as part:  # openpyxl lists merged cells only if it loads the whole book
+            _mark_merged(sheet.rows, width, map(bytes.decode, _MERGED.findall(part.read())))
     return sheets
+
+
+def _mark_merged(rows: list[Row], width: int, blocks: Iterable[str]) -> None:
+    """Mark the blanks that each block of merged cells covers with the value of its first cell."""
+    from openpyxl.utils import range_boundaries
+
+    lines, room = [row.line for row in rows], width * len(rows)
+    for block in blocks:
+        left, top, right, bottom = range_boundaries(block)
+        covered, right = rows[bisect_left(lines, top) : bisect_right(lines, bottom)], min(right, width)
+        if (room := room - len(covered) * max(right - left + 1, 0)) < 0:
+            raise ValueError("its merged cells overlap")
+        if not covered or covered[0].line != top or all(map(is_empty, covered[0].cells[left - 1 : left])):
+            continue
+        mark = MergedCell()
+        mark.block = block
+        for cells in (row.cells for row in covered):
+            cells += [""] * (right - len(cells))
+            cells[left - 1 : right] = [cell or mark for cell in cells[left - 1 : right]]
 
 
 def _values(
