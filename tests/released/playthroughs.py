@@ -1,19 +1,23 @@
-"""What a release does, through its public names alone.
+"""What each release did, through its public names alone. ``freeze.py`` stores it, and the tests compare.
 
-To freeze another release, run this file under it: python playthroughs.py FOLDER.
+Each release runs this file too, so a name that a later one added may be used only inside a function.
 """
 
 import hashlib
 import inspect
 import itertools
 import json
-import sys
+import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import gymnasium
 import numpy as np
 import pettingzoo
 import typer
+from gymnasium.envs.registration import EnvSpec
 
 import interdiction_gym as ig
 
@@ -24,6 +28,49 @@ EVADERS = (
 )  # fmt: skip
 INTERDICTORS = ("greedy", "oracle", "random")
 GENERATORS = ("layered", "uniform", "ba", "grid:nodes=150", "geometric:nodes=60", "3sat")
+GAMES = {
+    "plain": {},
+    "noise": {"generator": "uniform:nodes=25", "noise": 0.2},
+    "delays": {"delay_factor": 1},
+    "detection": {"detection": 0.7},
+    "blocks": {"evader_sees": "blocks"},
+    "adjacent": {"evader_sees": "adjacent"},
+}
+VARIANTS = ("delays", "detection", "blocks", "adjacent")
+PAIRINGS = [
+    *(
+        (game, evader, "greedy")
+        for game in ("plain", "noise", "delays", "detection")
+        for evader in ("pretrained-v2", "guided-v2:width=3")
+    ),
+    *(
+        ("plain", evader, interdictor)
+        for evader in ("adaptive", "robust-v1")
+        for interdictor in ("greedy", "gate", "frequent", "shuffled", "pretrained-v1")
+    ),
+    *((game, "sampled:worlds=3", "greedy") for game in VARIANTS),
+]
+# For each stored run: the game that it plays, and whether it is the interdictor.
+RUNS = {"value": ("plain", False), "hedge": ("blocks", False), "ranking": ("plain", True)}
+STOPPED_RUNS = RUNS | {
+    "graph": ("plain", False),
+    "graph-arc": ("detection", False),
+    "graph-interdictor": ("delays", True),
+}
+SEATS = ("Evader", "Interdictor")
+SPECS = (
+    *(f"{seat}-{form}" for seat in SEATS for form in ("setting", "instance", "network", "vector", "sync")),
+    "Game-aec",
+    "Game-parallel",
+)
+
+
+def setting(game="plain"):
+    return ig.Setting(**{"generator": "layered", "budget": 3, "horizon": 6} | GAMES[game])
+
+
+def _as_json(episode):
+    return json.loads(json.dumps(episode.as_dict()))
 
 
 def _instances(horizon):
@@ -37,11 +84,36 @@ def _instances(horizon):
 
 
 def plays(evader, tie_rule):
+    if not ig.__version__.startswith("0.1."):
+        evader = re.sub("^(pretrained|guided)", r"\1-v1", evader)
     return [
-        json.loads(json.dumps(ig.play(instance, evader, interdictor, tie_rule=tie_rule, seed=3).as_dict()))
+        _as_json(ig.play(instance, evader, interdictor, tie_rule=tie_rule, seed=3))
         for instance in _instances(3 if evader == "exact" else 7)
         for interdictor in INTERDICTORS
     ]
+
+
+def rounds(game, evader, interdictor):
+    instances = [setting(game).instance("test", 7, index) for index in range(3)]
+    return [_as_json(ig.play(instance, evader, interdictor, seed=3))["rounds"] for instance in instances]
+
+
+def rounds_of_run(folder):
+    game, interdicts = STOPPED_RUNS[folder.name]
+    return rounds(game, "greedy", str(folder)) if interdicts else rounds(game, str(folder), "greedy")
+
+
+def rounds_of_instance(file):
+    return _as_json(ig.play(ig.load_instance(file), "random", seed=3))["rounds"]
+
+
+def rounds_of_model(folder, seat):
+    from sb3_contrib import MaskablePPO
+
+    model, env = MaskablePPO.load(folder / f"{seat}-model.zip"), from_spec(folder, f"{seat}-setting")
+    if seat == "Evader":
+        return rounds("delays", ig.as_evader(model, env), "greedy")
+    return rounds("delays", "greedy", ig.as_interdictor(model, env))
 
 
 def draws(generator):
@@ -97,7 +169,38 @@ def trajectory(seating, mode):
                 env.step(
                     note(agent, seen["observation"] | {"action_mask": seen["action_mask"]}, reward, info)
                 )
-    return {name: np.array(values) for name, values in fields.items()}
+    return fields
+
+
+def variant_trajectory(name):
+    """A game of random legal actions in an environment, view or variant that came with version 0.2."""
+    arguments = {"setting": setting(name if name in VARIANTS else "plain")}
+    if name != "interdictor":
+        arguments |= {"look_ahead": True, "view": "flat" if name == "flat" else "tables"}
+    env = gymnasium.make(f"interdiction/{SEATS[name == 'interdictor']}-v0", **arguments)
+    env.reset(seed=2)
+    rng, fields, over = np.random.default_rng(5), {}, False
+    while not over:
+        seen, reward, over, _, _ = env.step(rng.choice(np.flatnonzero(env.action_masks())))
+        for field, value in ((seen if isinstance(seen, dict) else {"": seen}) | {"reward": reward}).items():
+            fields.setdefault(field, []).append(value)
+    return fields
+
+
+def from_spec(folder, name):
+    text, form = (folder / "specs" / f"{name}.json").read_text(), name.partition("-")[2]
+    if name.startswith("Game"):
+        return type(pettingzoo.spec(form, "interdiction/Game-v0"))(**json.loads(text)).make()
+    return (gymnasium.make_vec if form in ("vector", "sync") else gymnasium.make)(EnvSpec.from_json(text))
+
+
+def first_observation(folder, name):
+    env = from_spec(folder, name)
+    begun = env.reset(seed=2)
+    if not name.startswith("Game"):
+        return begun[0]
+    seen = begun[0]["interdictor_0"] if begun else env.observe("interdictor_0")
+    return seen["observation"] | {"action_mask": seen["action_mask"]}
 
 
 def surface():
@@ -128,30 +231,30 @@ def model_actions(model):
     return [int(model.predict(env.reset(seed=seed)[0], deterministic=True)[0]) for seed in range(12)]
 
 
-def freeze(folder):
-    import torch
-    from sb3_contrib import MaskablePPO
+class Cases(NamedTuple):
+    """What a folder of samples holds beside its files, as calls that give the same today."""
 
-    env = gymnasium.make("interdiction/Evader-v0", generator="layered", budget=3, horizon=4, look_ahead=True)
-    (folder / "env-spec.json").write_text(env.spec.to_json())
-    sizes = {"layers": 1, "width": 4, "hidden": 8}
-    model = MaskablePPO(ig.GraphPolicy, env, n_steps=16, batch_size=16, policy_kwargs=sizes, seed=0).learn(32)
-    torch.nn.init.normal_(model.policy.scorer.direct.weight)  # so that its choices vary
-    model.save(folder / "graph-policy.zip")
-    record = {
-        "plays": {f"{evader} {rule}": plays(evader, rule) for evader in EVADERS for rule in TIE_RULES},
-        "draws": {generator: draws(generator) for generator in GENERATORS},
-        "surface": surface(),
-        "model_actions": model_actions(model),
+    records: dict[str, dict[str, Callable]]  # playthroughs.json, by section and key
+    arrays: dict[str, Callable]  # trajectories.npz, by the start of the names of the fields
+
+
+def _calls(function, *choices):
+    return {" ".join(each): partial(function, *each) for each in itertools.product(*choices)}
+
+
+def cases(folder: Path) -> Cases:
+    def runs(names):
+        return _calls(lambda name: rounds_of_run(folder / name), names)
+
+    if folder.name == "release-0.1":
+        records = {"plays": _calls(plays, EVADERS, TIE_RULES), "draws": _calls(draws, GENERATORS)}
+        return Cases(records, _calls(trajectory, SEATINGS, MODES))
+    if folder.name == "release-0.2":
+        records = {"plays": {" ".join(each): partial(rounds, *each) for each in PAIRINGS}, "runs": runs(RUNS)}
+        return Cases(records, _calls(variant_trajectory, (*VARIANTS, "flat", "interdictor")))
+    records = {
+        "runs": runs(STOPPED_RUNS),
+        "models": _calls(partial(rounds_of_model, folder), SEATS),
+        "instances": _calls(lambda name: rounds_of_instance(folder / "instances" / f"{name}.json"), GAMES),
     }
-    (folder / "playthroughs.json").write_text(json.dumps(record, separators=(",", ":")))
-    arrays = {
-        f"{seating} {mode} {name}": values
-        for seating, mode in itertools.product(SEATINGS, MODES)
-        for name, values in trajectory(seating, mode).items()
-    }
-    np.savez_compressed(folder / "trajectories.npz", **arrays)
-
-
-if __name__ == "__main__":
-    freeze(Path(sys.argv[1]))
+    return Cases(records, _calls(partial(first_observation, folder), SPECS))
