@@ -46,7 +46,7 @@ tutorial: install
 	$(BIN)/jupyter execute --inplace docs/tutorial.ipynb
 
 # Each of the next three has its own environment, under build/.
-# TorchRL, Tianshou, PyTorch Geometric, Minari and a notebook.
+# TorchRL, Tianshou, skrl, PyTorch Geometric, Minari and a notebook.
 # Tianshou needs an older pandas and, through virtualenv, an older filelock.
 test-clients:
 	mkdir -p build && grep -vE '^(pandas|filelock)==' constraints.txt > build/clients.txt

@@ -18,6 +18,7 @@ from tianshou.data import Batch, Collector, VectorReplayBuffer
 from tianshou.env import DummyVectorEnv, PettingZooEnv
 from tianshou.utils.net.common import Net
 from tianshou.utils.torch_utils import policy_within_training_step
+from torch.nn.utils import parameters_to_vector
 from torch_geometric.data import Batch as Graphs
 from torch_geometric.nn import GINEConv, global_mean_pool
 from torchrl.envs import GymEnv, PettingZooWrapper, check_env_specs
@@ -71,8 +72,11 @@ def test_tianshou_trains_both_seats_and_they_play_as_they_did_there():
     both = MultiAgentOffPolicyAlgorithm(algorithms=learners, env=env)
     collector = Collector(both, DummyVectorEnv([lambda: env]), VectorReplayBuffer(200, 1))
     collector.collect(n_episode=3, reset_before_collect=True)
+    before = [parameters_to_vector(policy.parameters()) for policy in policies]
     with policy_within_training_step(both.policy):
         both.update(collector.buffer, 16)
+    for policy, weights in zip(policies, before, strict=True):
+        assert not torch.equal(parameters_to_vector(policy.parameters()), weights)
     returns = collector.collect(n_episode=1, reset_before_collect=True).returns
 
     def acting(policy):
