@@ -41,6 +41,7 @@ def test_from_random_weights_the_preset_learns_to_pass_algorithm_1(tmp_path):
 def test_a_run_is_the_same_after_a_resume_on_two_cores(run, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         ig.train(tmp_path / "run", progress=stop_at(256), **TINY)
+    assert not same_weights(run, tmp_path / "run")
     assert same_weights(run, ig.train(tmp_path / "run", resume=True, jobs=2))
     assert not same_weights(run, ig.train(tmp_path / "other", seed=1, **TINY))
 

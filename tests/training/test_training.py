@@ -65,6 +65,7 @@ def test_resuming_after_any_interval_gives_the_same_weights(run, tmp_path, steps
     with pytest.raises(KeyboardInterrupt):
         ig.train(tmp_path / "run", progress=stop_at(steps), **BOTH)
     assert ig.play(ig.example("example3"), tmp_path / "run").loss > 0
+    assert not same_weights(run, tmp_path / "run")
     assert same_weights(run, ig.train(tmp_path / "run", resume=True))
 
 
