@@ -1,5 +1,6 @@
 """A policy made into a player sees what it saw in its environment, and loses what it lost there."""
 
+import copy
 import functools
 import shutil
 import zlib
@@ -278,10 +279,15 @@ def test_a_player_is_a_snapshot_and_a_resumed_evaluation_notices_another(tmp_pat
     losses = ig.evaluate(INSTANCES, player).losses
     with pytest.raises(ZeroDivisionError):
         evaluate(player, progress=lambda done, total: 1 / 0)
-    for change in (envs.reset, lambda: model.learn(16)):
-        change()
-        with pytest.raises(ig.InputError, match="has changed"):
-            evaluate(ig.as_evader(model, envs))
+    weights, envs.training = copy.deepcopy(model.policy.state_dict()), False
+    model.learn(16)  # which now changes the weights alone
+    with pytest.raises(ig.InputError, match="has changed"):
+        evaluate(ig.as_evader(model, envs))
+    model.policy.load_state_dict(weights)
+    envs.training = True
+    envs.reset()  # and this the statistics alone
+    with pytest.raises(ig.InputError, match="has changed"):
+        evaluate(ig.as_evader(model, envs))
     assert evaluate(again).losses == losses
 
 
