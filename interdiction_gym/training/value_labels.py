@@ -21,7 +21,7 @@ def _examples(lines: Lines, chosen: Sequence[int], depth: int, labels: Doubles) 
     seen = min(depth, lines.rows.shape[1] - 1)
     rows[:, :seen] = lines.rows[chosen, :seen]
     length = ((rows[:, 1:] == rows[:, :-1]) | (rows[:, 1:] < 0)).argmax(axis=1) + 1
-    rows = np.maximum(rows[:, :-1], 0)
+    rows = np.where(rows < 0, rows[:, :1], rows)[:, :-1]  # a row on no line may hold anything, even NaN
     return {
         "features": lines.table[rows],
         "gains": lines.gains[rows].astype(np.float32),

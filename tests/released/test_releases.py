@@ -188,7 +188,9 @@ def test_a_stopped_run_learns_on_from_its_checkpoint(name, tmp_path):
     recipe = freeze.STOPPED_RECIPES[name]
     assert new.history[:2] == old.history
     assert new.history[-1]["steps"] == recipe["steps"] + recipe.get("imitation_steps", 0)
-    assert new.latest.keys() == old.latest.keys()
+    assert new.latest.keys() == old.latest.keys() and all(
+        each.isfinite().all() for each in new.latest.values()
+    )
     assert not all(torch.equal(new.latest[key], weights) for key, weights in old.latest.items())
 
 

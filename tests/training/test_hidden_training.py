@@ -8,6 +8,7 @@ import torch
 
 import interdiction_gym as ig
 from interdiction_gym.agents.loading import plain_player
+from interdiction_gym.agents.plain_policies import save_plain_policy
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.match import Match
 from interdiction_gym.training.expert_iteration import ExpertIteration
@@ -20,11 +21,16 @@ MIXED = GAME | {"detection": [0.7, 1], "evader_sees": ["all", "blocks", "adjacen
 
 
 def test_the_preset_learns_to_beat_greedy_where_she_sees_little(tmp_path):
+    """The usual first weights beat greedy already, so she starts with no trust in her worlds instead."""
     game = GAME | {"detection": 1, "evader_sees": "adjacent"}
-    run = ig.train(
-        tmp_path / "run", preset="hidden-v1", steps=2_000, interval=1_000, validation_games=20, **game
-    )
-    assert ig.evaluate(ig.Setting(**game), str(run), count=60).summaries[0].saving_low > 0
+    settings = game | {"preset": "hidden-v1", "steps": 500, "learning_rate": 0.01, "validation_games": 10}
+    recipe = Recipe(settings)
+    policy = recipe.plain_policy(method_of(recipe).networks.state_dict())
+    policy.weights["hedge.last"][:] = 0
+    save_plain_policy(tmp_path, policy)
+    run = ig.train(tmp_path / "run", init=str(tmp_path), **settings)
+    evaluation = ig.evaluate(ig.Setting(**game), {"before": tmp_path, "after": run}, count=20)
+    assert evaluation.summary("before").saving == 0 and evaluation.summary("after").saving_low > 5
 
 
 def test_the_hedge_is_fitted_as_it_plays():

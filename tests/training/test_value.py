@@ -20,11 +20,12 @@ from interdiction_gym.agents.loading import SHIPPED, find_plain_policy
 from interdiction_gym.agents.plain_policies import PlainPolicy, load_plain_policy, save_plain_policy
 from interdiction_gym.agents.value.features import VALUE_COLUMNS
 from interdiction_gym.agents.value.network import INPUTS, LAYERS, MESSAGE, Weights, line_gains, weights_of
-from interdiction_gym.agents.value.outlook import Outlook
+from interdiction_gym.agents.value.outlook import Lines, Outlook
 from interdiction_gym.agents.value.pool import soft
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.opponents import GreedyModel
 from interdiction_gym.networks.instance_file import instance_from_dict
+from interdiction_gym.training.checkpoints import Checkpoint
 from interdiction_gym.training.value_fitting import Perceptron, fitted_gains, new_value
 from interdiction_gym.training.value_labels import _examples
 
@@ -69,6 +70,13 @@ def test_the_network_plays_as_it_is_fitted(horizon, depth):
     examples = _examples(long, list(range(20)), 8, np.zeros(20))
     fitted = fitted_gains(network, {name: torch.from_numpy(each) for name, each in examples.items()}, depth)
     assert line_gains(playing_form(network), *short) == pytest.approx(fitted.detach().numpy(), abs=1e-4)
+
+
+def test_short_lines_are_padded_with_no_row_that_is_off_them():
+    table, gains = np.ones((3, len(VALUE_COLUMNS)), np.float32), np.ones(3)
+    table[0] = gains[0] = np.nan  # a state that nobody has described
+    examples = _examples(Lines(table, gains, np.array([[1, 2, -1]]), 2), [0], 8, np.zeros(1))
+    assert all(np.isfinite(each).all() for each in examples.values())
 
 
 @given(small_games(most_arcs=12))
@@ -146,7 +154,10 @@ def test_a_run_is_the_same_after_a_resume_on_two_workers(tmp_path, method):
     whole = ig.train(tmp_path / "whole", **TINY, **METHODS[method])
     with pytest.raises(KeyboardInterrupt):
         ig.train(tmp_path / "parts", progress=stop, **TINY, **METHODS[method])
+    half_way = Checkpoint.load(tmp_path / "parts").latest
     parts = ig.train(tmp_path / "parts", resume=True, jobs=2)
+    for name, weights in Checkpoint.load(parts).latest.items():
+        assert weights.isfinite().all() and not torch.equal(weights, half_way[name])
     assert (whole / "policy.json").read_bytes() == (parts / "policy.json").read_bytes()
     np.testing.assert_equal(*(load_file(run / "checkpoint.safetensors") for run in (whole, parts)))
     players = ("greedy", whole) if method == "ranking" else (f"guided:policy={whole}", "gate")
