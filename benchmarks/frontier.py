@@ -18,9 +18,9 @@ from interdiction_gym.files import write_file
 from interdiction_gym.parallel.workers import Workers
 
 COUNT = 500  # test instances of each family
-# At each time, the number of candidates is the one that did best on validation instances.
-BEAMS = [f"beam:width={w}:candidates={c}" for w, c in ((2, 8), (4, 8), (9, 8), (28, 16))]
-GUIDED = [f"guided:width={w}:candidates={c}" for w, c in ((2, 8), (6, 14), (30, 16))]
+# At each time, the candidates were chosen on validation instances.
+BEAMS = [f"beam:width={w}:candidates={c}" for w, c in ((2, 8), (4, 8), (9, 8), (24, 12))]
+GUIDED = [f"guided:width={w}:candidates={c}:candidate_rule=distinct" for w, c in ((1, 12), (4, 12), (12, 16))]
 OTHERS = ["algorithm1", "rollout", "pretrained-v1", "pretrained"]
 EVADERS = ["greedy", *OTHERS, *BEAMS, *GUIDED]
 _LABELS = {"rollout": ((0, -13), "center"), "guided": ((0, 6), "center"), "beam": ((0, -13), "center")}
@@ -74,7 +74,7 @@ def _draw(savings: dict[str, float], times: dict[str, float]) -> None:
         axes.plot(*zip(*points, strict=True), "o-", color=colour, markersize=4)
         offset, side = _LABELS.get(label, ((6, -3), "left"))
         axes.annotate(label, points[-1], xytext=offset, textcoords="offset points", color=colour, ha=side)
-    axes.set_xticks([1, 3, 10, 30, 100, 300], ["1", "3", "10", "30", "100", "300"])
+    axes.set_xticks([1, 3, 10, 30, 100], ["1", "3", "10", "30", "100"])
     axes.set_ylim(0, max(savings.values()) + 1)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#EEEEEE")

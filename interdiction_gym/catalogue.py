@@ -29,7 +29,8 @@ _BUILT_IN = {
         "pretrained-v1": "agents.shipped:PretrainedV1",
         "pretrained-v2": "agents.shipped:Pretrained",
         "guided-v1": "agents.guided_v1:GuidedV1",
-        "guided-v2": "agents.shipped:Guided",
+        "guided-v2": "agents.shipped:GuidedV2",
+        "guided-v3": "agents.shipped:Guided",
         "robust-v1": "agents.shipped:Robust",
         "sampled": "baselines.sampled:Sampled",
         "clairvoyant": "game.players:Clairvoyant",
@@ -49,7 +50,7 @@ _BUILT_IN = {
 
 # The version that each learned player's bare name stands for. Results record it.
 CURRENT_VERSIONS = {
-    EVADERS: {"pretrained": "pretrained-v2", "guided": "guided-v2", "robust": "robust-v1"},
+    EVADERS: {"pretrained": "pretrained-v2", "guided": "guided-v3", "robust": "robust-v1"},
     INTERDICTORS: {"pretrained": "pretrained-v1"},
 }
 

@@ -24,7 +24,7 @@ _LAST_ROUNDS = 4  # here a rollout costs less than the network
 
 
 class GuidedV1(Beam):
-    """The first release's guided: a graph network picks the plans to roll out, and shares in their rank.
+    """The first release's guided: a graph network picks the plans to roll out to the end, and ranks them.
 
     A rollout is exact for one way to go on, with that way's luck; the learned value has averaged the luck
     out. ``policy`` may be a run that learned from the planner.

@@ -5,7 +5,7 @@ from interdiction_gym.agents.learned import LearnedEvader
 from interdiction_gym.agents.loading import find_plain_policy, load_scorer, policy_folder
 from interdiction_gym.agents.plain_policies import load_plain_policy
 from interdiction_gym.agents.ranking import RankingInterdictor
-from interdiction_gym.agents.value.players import ValueBeam, ValueEvader
+from interdiction_gym.agents.value.players import LeanValueBeam, ValueBeam, ValueEvader
 from interdiction_gym.agents.value.trust import RobustEvader
 from interdiction_gym.baselines.beam import Beam
 from interdiction_gym.errors import InputError
@@ -29,7 +29,7 @@ class PretrainedV1(LearnedEvader):
 
 
 class Robust(RobustEvader):
-    """Is not told her opponent, and has learned from his blocks how far to trust each model of him."""
+    """Plays greedy rounds against several models of him, and has learned how far to trust each."""
 
     def __init__(self) -> None:
         super().__init__(find_plain_policy("robust", "value"))
@@ -43,10 +43,13 @@ class PretrainedInterdictor(RankingInterdictor):
 
 
 class Guided:
-    """Beam search that ranks its plans by a learned value.
+    """Beam search to the end of the game, which ranks its plans by a learned value.
 
     ``policy`` may be any run of an evader. With a graph network she searches as guided-v1 does.
+    ``candidate_rule`` is by default the one that the value was trained with.
     """
+
+    _search: type[ValueBeam] = LeanValueBeam
 
     def __init__(
         self,
@@ -55,17 +58,33 @@ class Guided:
         policy: str = "pretrained",
         candidates: int = 12,
         model: Spec = "greedy",
+        candidate_rule: str | None = None,
     ) -> None:
         self._planner: Beam
         value = load_plain_policy(policy_folder(str(policy), "value"))
         if value is None:
+            if candidate_rule is not None:
+                raise InputError(
+                    f"{policy} is a graph network, with its own candidates. Leave out candidate_rule."
+                )
             self._planner = GuidedV1(GuidedV1.WIDTH if width is None else width, time_limit, policy, model)
         elif value.method != "value":
             raise InputError(f"{policy} holds an interdictor. Give guided an evader's run.")
         else:
-            self._planner = ValueBeam(
-                value, ValueBeam.WIDTH if width is None else width, candidates, time_limit, model
+            self._planner = self._search(
+                value,
+                ValueBeam.WIDTH if width is None else width,
+                candidates,
+                time_limit,
+                model,
+                candidate_rule,
             )
 
     def __call__(self, turn: Turn) -> Arcs:
         return self._planner(turn)
+
+
+class GuidedV2(Guided):
+    """The second release's guided, who also plans to the end, and asks the network in every round."""
+
+    _search = ValueBeam

@@ -15,7 +15,7 @@ WATCHED_ROUNDS = 1
 
 
 class Adaptive:
-    """Keeps the models that agree with every block so far, and walks the shortest path once none does.
+    """Plans to the end against the models that agree with his blocks, and is greedy once none does.
 
     While several agree she takes the candidate with the best mean rollout. With one left she plans as
     beam does. ``models`` are interdictors, joined by + in a name. She is greedy for ``watch`` rounds first.

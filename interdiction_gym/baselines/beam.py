@@ -21,7 +21,7 @@ _MOST_ROLLOUTS = MAX_CANDIDATES // 8  # in a round, under a time limit
 
 
 class Beam(Planner):
-    """Keeps the best few plans from round to round, each scored by a greedy rollout.
+    """Keeps the best few plans from round to round, each scored by a greedy rollout to the end.
 
     With ``time_limit`` it doubles its width, from 1, until that many seconds are used.
     """

@@ -33,7 +33,7 @@ def cheapest_disjoint_pair(game: Game, blocked: Arcs) -> tuple[Arcs, Arcs] | Non
 
 
 class Disjoint:
-    """Walks a cheapest pair of arc-disjoint paths in two rounds, and then plans the next pair.
+    """Walks a cheapest pair of arc-disjoint paths in two rounds. She looks at no answer of his.
 
     She takes the shortest open path if the second of the pair is blocked or delayed, if no pair is open, or
     if one round is left over.

@@ -126,7 +126,7 @@ class _Search:
 
 
 class Exact(Planner, Prover):
-    """The least possible loss, with a proof; or at the time limit the best plan found and a lower bound."""
+    """Searches to the end for the least loss; at the time limit, the best plan and a lower bound."""
 
     def __init__(self, time_limit: float | None = 60, model: Spec = "greedy") -> None:
         super().__init__(time_limit, model)

@@ -37,7 +37,7 @@ def paths_to_weigh(turn: Turn | HiddenTurn, worlds: Sequence[World], count: int,
 
 
 class Sampled:
-    """Draws worlds that agree with what she has seen, and walks the path with the best mean rollout."""
+    """Draws worlds that agree with what she has seen, and plays each candidate greedily to the end."""
 
     def __init__(self, worlds: int = 32, candidates: int = 16, model: Spec = "greedy") -> None:
         check_integer("worlds", worlds, 1, MAX_WORLDS)

@@ -245,9 +245,10 @@ class GreedyRollouts:
         numbers, bits = row_shape(game)
         self.game, self._most_rows = game, _MOST_BYTES // (8 * numbers + bits)
         self._table: Table | None = None
+        self._solved: dict[int, int] = {}  # the rows of the states last played from, by known set
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_table": None}
+        return vars(self) | {"_table": None, "_solved": {}}
 
     def most_lines(self, rounds: int) -> int:
         """That one call can play. It may be 0."""
@@ -259,12 +260,18 @@ class GreedyRollouts:
 
     def from_states(self, states: Sequence[GameState], rounds: int, deadline: float = math.inf) -> Lines:
         """If the deadline comes during large solves, some losses are UNSOLVED."""
-        return self._lines(states, _NO_WALK, 1, rounds, deadline)
+        lines = self._lines(states, _NO_WALK, 1, rounds, deadline)
+        if rounds and UNSOLVED not in lines.losses:
+            self._solved = dict(zip([state.known for state in states], lines.firsts.tolist(), strict=True))
+        return lines
 
     def blocks(self, states: Sequence[GameState]) -> list[Arcs]:
-        """His move in each."""
-        table, firsts, _ = self.from_states(states, 1)
-        rows = table.rows[firsts, : ARCS + self.game.instance.budget].tolist()
+        """His move in each. A search mostly asks about states that it has just played from."""
+        if any(state.known not in self._solved for state in states):
+            self.from_states(states, 1)
+        assert self._table is not None
+        end = ARCS + self.game.instance.budget
+        rows = [self._table.rows[self._solved[state.known], :end].tolist() for state in states]
         return [tuple(row[ARCS : ARCS + row[BLOCKS]]) for row in rows]
 
     def responses(self, states: Sequence[GameState]) -> list[Response]:
@@ -294,4 +301,5 @@ class GreedyRollouts:
         if table is None or table.size[0] + needed > len(table.rows):
             wanted = max(4 * needed, _FIRST_ROWS if table is None else 4 * len(table.rows))
             table = self._table = new_table(self.game, min(wanted, self._most_rows))
+            self._solved = {}
         return table

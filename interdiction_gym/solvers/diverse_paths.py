@@ -62,11 +62,26 @@ def _least_price(prices: Ints, found: _Collection) -> int:
 
 
 @kernel
+def _tight_bounds(graph: Graph, closed: Flags, shortest: int) -> Ints:
+    """Lower bounds on the distances from the source that heed the block, and are exact up to ``shortest``."""
+    no_bound = np.zeros(len(graph.from_source), np.int64)
+    backwards = Graph(
+        graph.head, graph.tail, graph.cost, graph.out_start, graph.out_arcs, graph.in_start, graph.in_arcs,
+        no_bound, graph.target, graph.source,
+    )  # fmt: skip
+    labels = new_labels(backwards)
+    search(backwards, closed, as_int(-1), shortest, labels)
+    for node in range(len(no_bound)):
+        labels.to_target[node] = max(min(labels.to_target[node], shortest), graph.from_source[node])
+    return labels.to_target
+
+
+@kernel
 def _collect_surcharged(graph: Graph, exposed: Flags, closed: Flags, found: _Collection, unit: int) -> None:
     """Paths that reuse known arcs, and then paths that spare the exposed arcs of the cheap paths."""
     priced = Graph(
         graph.tail, graph.head, graph.cost.copy(), graph.in_start, graph.in_arcs, graph.out_start,
-        graph.out_arcs, graph.from_source, graph.source, graph.target,
+        graph.out_arcs, _tight_bounds(graph, closed, found.cost[0]), graph.source, graph.target,
     )  # fmt: skip
     labels, path = new_labels(graph), found.arcs[0][: found.hops[0]]
     for attempt in range(len(_FOR_REUSE) + 2 * len(found.cost)):

@@ -119,9 +119,9 @@ def test_a_journal_goes_on_with_the_learned_players_that_began_it(tmp_path):
     resumed = ig.evaluate(setting, names, count=4, out=tmp_path / "out.json", resume=True)
     first = ig.evaluate(setting, ["pretrained-v1", "guided-v1:width=2"], count=4)
     assert list(resumed.losses.values()) == list(first.losses.values())
-    for evaluation, version in ((resumed, "v1"), (ig.evaluate(setting, names, count=1), "v2")):
+    for evaluation, versions in ((resumed, (1, 1)), (ig.evaluate(setting, names, count=1), (2, 3))):
         recorded = [player["version"] for player in evaluation.settings["evaders"].values()]
-        assert recorded == [f"pretrained-{version}", f"guided-{version}"]
+        assert recorded == [f"pretrained-v{versions[0]}", f"guided-v{versions[1]}"]
 
 
 def test_a_journal_goes_on_from_where_it_stopped(tmp_path):

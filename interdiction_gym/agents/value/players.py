@@ -18,6 +18,8 @@ from interdiction_gym.progress import work_clock
 # These were chosen on validation instances.
 _SCREENS = ((1, 6), (3, 2))  # the rounds of a short line, and the offers that it lets pass, times the width
 _FIRST_WIDTH, _LAST_WIDTH = 1.5, 0.25  # times the width: early choices decide the most
+_PLAIN_ROUNDS = 3  # so near the end, rollouts rank as well as the network
+_LEAST_DEPTH = 5  # rounds of a lean beam's last lines, or half of those left if that is more
 _CROWDING = 0.15  # in units of the game's scale
 _CONSIDERED = 4  # times the number wanted; a mark-up seldom lets an offer from further down through
 
@@ -26,6 +28,10 @@ def _losses(outlook: Outlook, weights: Weights, offers: Offers, places: list[int
     """The estimated whole loss of each of these offers, in ticks."""
     later = outlook.losses(weights, [offers.states[place] for place in places], depth)
     return later + np.array([offers.spent[place] for place in places], float)
+
+
+def _width_now(width: int, left: int, horizon: int) -> int:
+    return max(1, round(width * (_LAST_WIDTH + (_FIRST_WIDTH - _LAST_WIDTH) * left / horizon)))
 
 
 class ValueEvader:
@@ -55,9 +61,16 @@ class ValueBeam(Beam):
     WIDTH = 24
 
     def __init__(
-        self, policy: PlainPolicy, width: int, candidates: int, time_limit: float | None, model: Spec
+        self,
+        policy: PlainPolicy,
+        width: int,
+        candidates: int,
+        time_limit: float | None,
+        model: Spec,
+        rule: str | None = None,
     ) -> None:
-        super().__init__(width, candidates, policy.settings["candidate_rule"], time_limit, model)
+        rule = policy.settings["candidate_rule"] if rule is None else rule
+        super().__init__(width, candidates, rule, time_limit, model)
         self.weights, self.depth = weights_of(policy, "value", INPUTS, MESSAGE), policy.settings["depth"]
 
     def plan(self, model: OpponentModel, root: Node, deadline: float) -> Incumbent:
@@ -69,9 +82,7 @@ class ValueBeam(Beam):
     ) -> tuple[list[Node], bool]:
         offers = Offers(best.model, choices(best.model, level, candidates, self.candidate_rule, deadline))
         places, left = offers.distinct(), level[0].left
-        width = max(
-            1, round(width * (_LAST_WIDTH + (_FIRST_WIDTH - _LAST_WIDTH) * left / best.model.game.horizon))
-        )
+        width = _width_now(width, left, best.model.game.horizon)
         crowded = len(places) > width
         for depth, times in _SCREENS:
             if len(places) > times * width and depth + 1 < left and work_clock() < deadline:
@@ -96,3 +107,32 @@ class ValueBeam(Beam):
             met[blocked] = earlier = met.get(blocked, -1) + 1
             marked.append((loss + step * math.sqrt(earlier), rank))
         return [places[rank] for _, rank in sorted(marked)[:count]]
+
+
+class LeanValueBeam(ValueBeam):
+    """Asks the network less often: one screen, shorter lines, and plain rollouts in the last rounds.
+
+    A beam of one plan would not repay what the network costs to set up, so it keeps one more than ``width``.
+    """
+
+    def advance(
+        self, best: Incumbent, level: list[Node], width: int, candidates: int, deadline: float
+    ) -> tuple[list[Node], bool]:
+        model, left = best.model, level[0].left
+        width = _width_now(width + 1, left, model.game.horizon)
+        if left <= _PLAIN_ROUNDS:
+            return Beam.advance(self, best, level, width, candidates, deadline)
+        offers = Offers(model, choices(model, level, candidates, self.candidate_rule, deadline))
+        places = offers.distinct()
+        crowded, passed = len(places) > width, max(2 * width + 3, 3 * width)
+        if len(places) > passed and work_clock() < deadline:
+            order = _losses(self._outlook, self.weights, offers, places, 2).argsort(kind="stable")
+            places = [places[rank] for rank in order[:passed].tolist()]
+        if work_clock() >= deadline:
+            return [], crowded
+        depth = min(self.depth, max(_LEAST_DEPTH, left // 2))
+        losses = _losses(self._outlook, self.weights, offers, places, depth)
+        level = offers.nodes(self._best(offers, places, losses, width))
+        if self.time_limit is not None:  # she may not reach the last rounds, where every plan is considered
+            best.consider(level[0])
+        return level, crowded
