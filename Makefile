@@ -70,4 +70,4 @@ results: install
 	$(BIN)/python -m benchmarks --write results
 
 benchmarks: install
-	$(BIN)/python -m benchmarks --write speed solvers
+	$(BIN)/python -m benchmarks --write speed

@@ -5,7 +5,6 @@ import re
 from pathlib import Path
 
 from benchmarks import (
-    against_release,
     delay_savings,
     frontier,
     hard_solves,
@@ -20,15 +19,11 @@ from benchmarks import (
 )
 from interdiction_gym.files import write_file
 
+_RESULTS = (learning, frontier, planners, delay_savings, opponents, hidden)
+_SPEED = (throughput, start_up, solvers, hard_solves, scale)
 PAGES = {
-    "results": frontier.SECTIONS | opponents.SECTIONS | planners.SECTIONS | learning.SECTIONS,
-    "speed": solvers.SECTIONS
-    | throughput.SECTIONS
-    | scale.SECTIONS
-    | start_up.SECTIONS
-    | against_release.SECTIONS,
-    "solvers": hard_solves.SECTIONS | {"city-games": against_release.city_games} | delay_savings.SECTIONS,
-    "hidden": hidden.SECTIONS,
+    page: {name: measure for module in modules for name, measure in module.SECTIONS.items()}
+    for page, modules in (("results", _RESULTS), ("speed", _SPEED))
 }
 
 

@@ -12,8 +12,8 @@ from benchmarks.measuring import Section, in_fresh_process, network_file, road_n
 from interdiction_gym.networks.network import Network
 
 _GRID_FILES = {10: (3, 5, 10), 20: (3, 5), 30: (3,)}  # budgets by side
-_DRAWS, _ROUTES = 10, 10
-_TEXTBOOK_LIMIT, _CITY_LIMIT, _ROUTE_LIMIT = 20, 20, 5  # seconds
+_DRAWS = 10
+_TEXTBOOK_LIMIT, _CITY_LIMIT = 20, 20  # seconds
 
 
 def processor_time(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[Any, float]:
@@ -95,18 +95,4 @@ def city_cases(_: int) -> str:
     )
 
 
-def city_routes(_: int) -> str:
-    """The routes are drawn so that the largest budget cannot cut them."""
-    city, budgets = _loaded_city(), (3, 5, 10)
-    setting, rows = ig.Setting(network=city, budget=max(budgets), protect_ends=4), []
-    for index in range(_ROUTES):
-        drawn = setting.instance("test", 0, index)
-        rows.append([f"{drawn.source} to {drawn.target}"])
-        for budget in budgets:
-            problem = drawn.network, drawn.source, drawn.target, budget
-            found, seconds = _within(_ROUTE_LIMIT, *problem, any_optimal=True)
-            rows[-1].append(f"proved in {seconds:.1f} s" if found.optimal else f"{found.gap:.2%}")
-    return table(["Route", *(f"Budget {budget}" for budget in budgets)], rows)
-
-
-SECTIONS: dict[str, Section] = {"grids": grids, "city-cases": city_cases, "city-routes": city_routes}
+SECTIONS: dict[str, Section] = {"grids": grids, "city-cases": city_cases}

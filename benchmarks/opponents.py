@@ -5,7 +5,6 @@ from statistics import mean
 import interdiction_gym as ig
 from benchmarks.measuring import Section, table
 from benchmarks.planners import evaluated
-from interdiction_gym.evaluation.tables import duration
 
 STRANGERS = {name: f"benchmarks.strangers:{name}" for name in ("recent", "central", "hubs")}
 INTERDICTORS = {
@@ -40,14 +39,6 @@ def cross_table(jobs: int) -> str:
         ]
         for him in interdictors
     ]
-    for him in ("greedy", "gate"):
-        rows.append(
-            [
-                f"Time against `{him}`",
-                "",
-                *(duration(evaluation.summary(her, him).seconds) for her in evaders),
-            ]
-        )
     return table(["Interdictor", "Greedy evader's extra loss, %", *(f"`{her}`" for her in evaders)], rows)
 
 

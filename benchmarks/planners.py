@@ -56,32 +56,20 @@ def small_suite(jobs: int) -> str:
     return table(["Evader", "Mean distance above the optimum", "Games played optimally"], rows)
 
 
-def _suite_table(suite: str, jobs: int, digits: int = 1) -> str:
-    evaluation = evaluated(suite, ["algorithm1", "pretrained", "rollout"], jobs)
-    rows, greedy = [], np.array([game.loss for game in evaluation.results("greedy")], float)
-    for setting in (*dict.fromkeys(evaluation.groups), "all"):
-        chosen = np.array([setting in (group, "all") for group in evaluation.groups])
-        best = paired_saving(np.array(evaluation.best_known)[chosen], greedy[chosen])[0]
-        cells = [saving(evaluation.summary(evader, setting=setting), digits) for evader in evaluation.evaders]
-        rows.append([setting, *cells, f"{best:.{digits}f}"])
-    return table(["Setting", *(f"`{evader}`" for evader in evaluation.evaders), "Best known"], rows)
-
-
-def sioux_falls(jobs: int) -> str:
-    network, evaders = (
-        road_network("SiouxFalls"),
-        ["algorithm1", "pretrained", "rollout", "beam"],
-    )
-    settings = {
-        "10 to 20, budget 3": ig.Setting(network=network, source=10, target=20, budget=3),
-        "Drawn endpoints, budget 2": ig.Setting(network=network, budget=2),
-    }
-    evaluations = {name: evaluated(setting, evaders, jobs) for name, setting in settings.items()}
-    rows = [
-        [f"`{evader}`", *(saving(each.summary(evader)) for each in evaluations.values())]
-        for evader in evaders
-    ]
-    return table(["Evader", *settings], rows)
+def suites(jobs: int) -> str:
+    evaders, rows = ["algorithm1", "pretrained", "rollout"], []
+    for suite in ("standard-v2", "transfer-v1"):
+        evaluation = evaluated(suite, evaders, jobs)
+        greedy = np.array([game.loss for game in evaluation.results("greedy")], float)
+        best = paired_saving(np.array(evaluation.best_known), greedy)[0]
+        rows.append(
+            [
+                f"`{suite}`",
+                *(saving(evaluation.summary(each, setting="all")) for each in evaders),
+                f"{best:.1f}",
+            ]
+        )
+    return table(["Suite", *(f"`{evader}`" for evader in evaders), "Best known"], rows)
 
 
 def cities(jobs: int) -> str:
@@ -105,9 +93,7 @@ def tie_rules(jobs: int) -> str:
 SECTIONS: dict[str, Section] = {
     "proofs": proofs,
     "small-v1": small_suite,
-    "standard-v2": lambda jobs: _suite_table("standard-v2", jobs),
-    "transfer-v1": lambda jobs: _suite_table("transfer-v1", jobs, digits=2),
+    "suites": suites,
     "cities": cities,
-    "sioux-falls": sioux_falls,
     "tie-rules": tie_rules,
 }

@@ -1,0 +1,1 @@
+"""The settings that made each shipped player, as files for ``interdict train --config``."""
