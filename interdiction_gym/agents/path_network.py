@@ -38,11 +38,11 @@ class PathNetwork(nn.Module):
         super().__init__()
         self.design, self._columns, hidden = design, columns_of(design), design.hidden
         self.row, self.state = (
-            nn.Linear(2 * self._columns, hidden),
+            nn.Linear(self._columns, hidden),
             nn.Linear(STATE_WIDTH, hidden, bias=False),
         )
         self.own, self.context = nn.Linear(hidden, hidden), nn.Linear(2 * hidden, hidden, bias=False)
-        self.score, self.direct = nn.Linear(hidden, 1), nn.Linear(2 * self._columns, 1, bias=False)
+        self.score, self.direct = nn.Linear(hidden, 1), nn.Linear(self._columns, 1, bias=False)
         self.value = nn.Sequential(nn.Linear(2 * hidden, hidden), nn.ReLU(), nn.Linear(hidden, 1))
         for layer in (self.score, self.direct):  # she begins with nearly even chances
             nn.init.normal_(layer.weight, std=0.01)
@@ -54,12 +54,11 @@ class PathNetwork(nn.Module):
     def forward(self, observations: Tensor) -> PathScores:
         rows, state = self.rows(observations), observations[:, -STATE_WIDTH:]
         is_open = rows[..., PATH.is_open, None]
-        inputs = torch.cat([rows, torch.tanh(_MAGNIFYING * rows)], dim=2)
-        first = torch.relu(self.row(inputs) + self.state(state)[:, None])
+        first = torch.relu(self.row(rows) + self.state(state)[:, None])
         mean = (first * is_open).sum(dim=1) / is_open.sum(dim=1).clamp(min=1)
         context = torch.cat([mean, first[:, 0]], dim=1)
         second = torch.relu(self.own(first) + self.context(context)[:, None])
-        logits = self.score(second) + _MAGNIFYING * self.direct(inputs) + _MASKED * (1 - is_open)
+        logits = self.score(second) + _MAGNIFYING * self.direct(rows) + _MASKED * (1 - is_open)
         return PathScores(logits.squeeze(2), self.value(context).squeeze(1))
 
     def best_slot(self, tables: Observation) -> int:

@@ -23,8 +23,8 @@ PATH_COLUMNS = (
     "past_first", "past_last", "line_gain", "line_lead", "is_best_line",
 )  # fmt: skip
 ROUND_COLUMNS = (
-    "gain", "reply_cost", "reply_new_arcs", "source_room", "target_room", "source_blocks", "target_blocks",
-    "best_open", "best_beside",
+    "gain", "reply_cost", "reply_new_arcs", "reply_first_is_new", "reply_last_is_new", "source_room",
+    "target_room", "source_blocks", "target_blocks", "best_beside",
 )  # fmt: skip
 COMPACT_STATE_COLUMNS = (
     "rounds_left", "inverse_rounds_left", "budget", "rise", "source_room", "target_room", "source_blocks",
@@ -168,14 +168,16 @@ def _describe_round(
     leaving, entering = _known_at_ends(given.graph, table.known[row])
     out[ROUND.reply_cost] = _clipped((table.rows[row, COST] - choice.paths[0]) / choice.scale)
     out[ROUND.reply_new_arcs] = _count(new)
+    if len(reply):
+        out[ROUND.reply_first_is_new] = not has_bit(table.known[row], reply[0])
+        out[ROUND.reply_last_is_new] = not has_bit(table.known[row], reply[-1])
     out[ROUND.source_room], out[ROUND.target_room] = (
         _room(given.budget, leaving),
         _room(given.budget, entering),
     )
     out[ROUND.source_blocks], out[ROUND.target_blocks] = _blocks_at_ends(given, blocked)
-    stopped = _stopped_by(candidates, blocked)
-    out[ROUND.best_open] = _best_but(candidates, stopped)
-    out[ROUND.best_beside] = _best_but(candidates, stopped | _stopped_by(candidates, reply))
+    stopped = _stopped_by(candidates, blocked) | _stopped_by(candidates, reply)
+    out[ROUND.best_beside] = _best_but(candidates, stopped)
 
 
 @inlined_kernel

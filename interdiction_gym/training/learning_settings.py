@@ -28,7 +28,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 }
 METHOD_DEFAULTS: dict[str, dict[str, Any]] = {
     "graph": {},
-    "path": {"hidden": PATH_HIDDEN, "candidate_rule": "distinct", "depth": 9},
+    "path": {"hidden": PATH_HIDDEN, "candidate_rule": "distinct", "depth": 9, "entropy": 0.02},
     "value": {"hidden": 64, "candidate_rule": "varied"},
     "ranking": {"seat": "interdictor"},
 }

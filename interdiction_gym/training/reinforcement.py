@@ -21,14 +21,15 @@ class _Shape(NamedTuple):
     envs: int
     steps: int  # of each environment
     batches: int
+    epochs: int
     gain_lambda: (
         float  # a gain already holds a move's effect on later rounds, so little credit is passed back
     )
     value_weight: float
 
 
-_SHAPES = {"graph": _Shape(20, 50, 5, 0.7, 0.25), "path": _Shape(64, 60, 6, 0.5, 0.5)}
-_EPOCHS, _USUAL_LAMBDA = 3, 0.95
+_SHAPES = {"graph": _Shape(20, 50, 5, 3, 0.7, 0.25), "path": _Shape(64, 60, 10, 2, 0.5, 0.5)}
+_USUAL_LAMBDA = 0.95
 
 
 def _seat(recipe: Recipe) -> SeatEnv:
@@ -53,7 +54,7 @@ class Reinforcement:
             self.envs,
             n_steps=length,
             batch_size=length * shape.envs // shape.batches,
-            n_epochs=_EPOCHS,
+            n_epochs=shape.epochs,
             gamma=1.0,
             gae_lambda=shape.gain_lambda if shaped else _USUAL_LAMBDA,
             ent_coef=learning.entropy,

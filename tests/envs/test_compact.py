@@ -110,7 +110,11 @@ def expected_observation(truth, known, left, paths, depth, scale):
             walk = next(iter(truth.open_paths(block)), ())
             totals[slot].append(totals[slot][-1] + cost(walk, block))
             named = rooms(later) | blocks(block) | {"gain": (totals[0][step] - totals[slot][step]) / scale}
-            named |= {"reply_cost": (cost(walk, block) - shortest) / scale, "best_open": best_without(block)}
+            named |= {"reply_cost": (cost(walk, block) - shortest) / scale}
+            named |= {
+                "reply_first_is_new": bool(set(walk[:1]) - later),
+                "reply_last_is_new": bool(set(walk[-1:]) - later),
+            }
             named |= {
                 "reply_new_arcs": count(len(set(walk) - later)),
                 "best_beside": best_without(block + walk),
