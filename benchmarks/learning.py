@@ -68,11 +68,11 @@ def look_ahead(jobs: int) -> str:
     players.append(("all", "`rollout`", ["rollout"], ""))
     every = [evader for _, _, evaders, _ in players for evader in evaders]
     evaluation, rows = evaluated(list(map(ig.Setting, FAMILIES)), every, jobs, count=500), []
-    for depth, label, evaders, training in players:
+    for rounds, label, evaders, training in players:
         seconds = fmean(game.seconds for evader in evaders for game in evaluation.results(evader))
         rows.append(
             [
-                depth,
+                rounds,
                 label,
                 _family_means(evaluation, evaders),
                 _solves(evaders[0]),
@@ -110,7 +110,7 @@ def other_games(jobs: int) -> str:
 
 
 def other_methods(jobs: int) -> str:
-    rows = []
+    rows: list[list[object]] = []
     for label, flags, untrained, count in (
         ("The defaults: the graph network", "", "rollout:depth=1", 300),
         ("`--preset quick`: the value", "--preset quick", "rollout:depth=8:candidate_rule=varied", 500),

@@ -115,6 +115,11 @@ class Training:
     def _learn(self, learner: Learner, index: int, interval: _Interval, log: SummaryWriter) -> None:
         began, state, before = work_clock(), self.state, self.state.history[-1]
         statistics = learner.learn(index, interval.steps, interval.rate)
+        if not all(weights.isfinite().all() for weights in self.method.networks.state_dict().values()):
+            raise InputError(
+                f"The weights are no longer finite, so training has stopped. {self.folder} keeps its last "
+                "checkpoint. Start a new run with a lower --learning-rate."
+            )
         score, steps = self.validation.score(self.method.player()), before["steps"] + interval.steps
         state.latest = self.method.networks.state_dict()
         if score >= max(entry["score"] for entry in state.history):

@@ -15,6 +15,7 @@ import interdiction_gym as ig
 from interdiction_gym.agents.loading import load_network
 from interdiction_gym.envs import EvaderEnv
 from interdiction_gym.evaluation.report import charts as report_charts
+from interdiction_gym.training.reinforcement import Reinforcement
 
 GAME = {"generator": "layered:layers=6", "budget": 2, "horizon": 4}
 LEARNING = {"preset": "ppo", "depth": 2, "steps": 512, "interval": 256, "validation_games": 4, "hidden": 8}
@@ -44,6 +45,17 @@ def test_a_run_is_the_same_after_a_resume_on_two_cores(run, tmp_path):
     assert not same_weights(run, tmp_path / "run")
     assert same_weights(run, ig.train(tmp_path / "run", resume=True, jobs=2))
     assert not same_weights(run, ig.train(tmp_path / "other", seed=1, **TINY))
+
+
+def test_a_run_whose_weights_turn_to_nan_stops_and_keeps_its_checkpoint(tmp_path, monkeypatch):
+    def spoil(learner, *_):
+        next(learner.model.policy.scorer.parameters()).data[0] = np.nan
+        return {}
+
+    monkeypatch.setattr(Reinforcement, "learn", spoil)
+    with pytest.raises(ig.InputError, match="no longer finite"):
+        ig.train(tmp_path / "run", **TINY)
+    assert [entry["steps"] for entry in run_file(tmp_path / "run")["history"]] == [0]
 
 
 def test_a_run_plays_as_its_network_does_in_the_environment(run):
