@@ -17,7 +17,7 @@ from benchmarks import (
     start_up,
     throughput,
 )
-from interdiction_gym.files import write_file
+from interdiction_gym.runtime.files import write_file
 
 _RESULTS = (learning, frontier, planners, delay_savings, opponents, hidden)
 _SPEED = (throughput, start_up, solvers, hard_solves, scale)

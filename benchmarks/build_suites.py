@@ -10,7 +10,6 @@ from typing import Any
 
 import interdiction_gym as ig
 from interdiction_gym.cli.output import progress_bar
-from interdiction_gym.files import check_writable, write_file
 from interdiction_gym.networks.suites import (
     SUITES,
     Entry,
@@ -20,7 +19,8 @@ from interdiction_gym.networks.suites import (
     suite_file,
     to_columns,
 )
-from interdiction_gym.parallel.workers import Workers
+from interdiction_gym.runtime.files import check_writable, write_file
+from interdiction_gym.runtime.workers import Workers
 
 FAMILIES = ("layered", "uniform", "ba")
 SMALL = ("layered:layers=6:min_width=3:max_width=4", "uniform:nodes=14", "ba:nodes=16:links=4:core=4")

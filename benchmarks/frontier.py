@@ -14,8 +14,8 @@ from scipy.special import stdtrit
 import interdiction_gym as ig
 from benchmarks.measuring import FAMILIES, ROOT, Section, table
 from interdiction_gym.evaluation.tables import duration
-from interdiction_gym.files import write_file
-from interdiction_gym.parallel.workers import Workers
+from interdiction_gym.runtime.files import write_file
+from interdiction_gym.runtime.workers import Workers
 
 COUNT = 500  # test instances of each family
 # At each time, the candidates were chosen on validation instances.

@@ -15,8 +15,8 @@ import interdiction_gym as ig
 from benchmarks.measuring import FAMILIES, ROOT, Section, road_network, table, timed
 from benchmarks.planners import evaluated, saving
 from interdiction_gym.evaluation.tables import duration
-from interdiction_gym.files import write_file
-from interdiction_gym.game import rollouts
+from interdiction_gym.game.queries import rollouts
+from interdiction_gym.runtime.files import write_file
 
 RUNS = ROOT / "runs" / "benchmarks"
 SEEDS = (0, 1, 2)

@@ -7,7 +7,7 @@ import numpy as np
 
 import interdiction_gym as ig
 from benchmarks.measuring import Section, in_fresh_process, peak_memory, road_network, table, timed
-from interdiction_gym.networks.generators.grid import grid
+from interdiction_gym.networks.generators.spatial import grid
 
 
 def load_and_play(file: str, source: int, target: int, evader: str) -> dict[str, float]:

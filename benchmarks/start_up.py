@@ -22,7 +22,7 @@ ig.most_vital_arcs(ig.example("example1").network, 1, 4, 2, delay_factor=1)
 # It is at full speed once the work clock has not stood still for so many steps, whose time is then taken off.
 _FULL_SPEED = """
 import gymnasium, interdiction_gym, numpy as np, time
-from interdiction_gym.progress import work_clock
+from interdiction_gym.runtime.progress import work_clock
 envs, rng = gymnasium.make_vec("interdiction/Evader-v0", 64, view="compact", jobs=1), np.random.default_rng(0)
 info, calm = envs.reset(seed=0)[1], 0
 while calm < 300:

@@ -26,7 +26,7 @@ env = GymEnv("interdiction/Evader-v0", categorical_action_encoding=True, **argum
 env.set_seed(0)
 
 
-class Scorer(nn.Module):
+class GraphNetwork(nn.Module):
     """Gives each candidate a logit by the same weights."""
 
     def __init__(self, features: int) -> None:
@@ -40,7 +40,7 @@ class Scorer(nn.Module):
 
 KEYS: list[Any] = ["candidates", "observation", "action_mask"]  # TorchRL calls "state" "observation"
 columns, entries = (env.observation_spec[name].shape[-1] for name in KEYS[:2])
-scorer = Scorer(columns + entries)
+scorer = GraphNetwork(columns + entries)
 actor = ProbabilisticActor(
     TensorDictModule(scorer, KEYS, ["logits", "mask"]),
     ["logits", "mask"],

@@ -3,9 +3,16 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from interdiction_gym import catalogue, extras, moved
-from interdiction_gym.envs.ids import register_environments
-from interdiction_gym.errors import IllegalMoveError, InputError, InputWarning, SolverLimitError, WorkerError
+from interdiction_gym import catalogue, moved
+from interdiction_gym.envs import register_environments
+from interdiction_gym.errors import (
+    IllegalMoveError,
+    InputError,
+    InputWarning,
+    SolverLimitError,
+    WorkerError,
+    require_train_extra,
+)
 from interdiction_gym.registry import (
     register_evader,
     register_feedback,
@@ -16,15 +23,15 @@ from interdiction_gym.registry import (
 if TYPE_CHECKING:
     from interdiction_gym.agents.sb3_policies import GraphPolicy as GraphPolicy
     from interdiction_gym.agents.sb3_policies import PathPolicy as PathPolicy
-    from interdiction_gym.envs.policy_players import as_evader, as_interdictor
-    from interdiction_gym.envs.pyg import to_pyg
-    from interdiction_gym.envs.sb3_vector import make_sb3_vec_env as make_sb3_vec_env
+    from interdiction_gym.envs.as_player.players import as_evader, as_interdictor
+    from interdiction_gym.envs.observations.pyg import to_pyg
+    from interdiction_gym.envs.vector.sb3_form import make_sb3_vec_env as make_sb3_vec_env
     from interdiction_gym.evaluation.results import Evaluation
     from interdiction_gym.evaluation.running import evaluate
     from interdiction_gym.game.episode import Episode
     from interdiction_gym.game.one_shot import most_vital_arcs
     from interdiction_gym.game.playing import play
-    from interdiction_gym.game.views import Position, Turn
+    from interdiction_gym.game.turns import Position, Turn
     from interdiction_gym.networks.examples import example
     from interdiction_gym.networks.instance import Instance
     from interdiction_gym.networks.instance_file import load_instance, save_instance
@@ -34,7 +41,7 @@ if TYPE_CHECKING:
     from interdiction_gym.rendering import save_picture
     from interdiction_gym.training.train import train
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Episode",
@@ -75,23 +82,23 @@ _MODULES = {
     "GraphPolicy": "agents.sb3_policies",
     "Instance": "networks.instance",
     "PathPolicy": "agents.sb3_policies",
-    "Position": "game.views",
+    "Position": "game.turns",
     "ReadOptions": "networks.readers",
     "Setting": "networks.setting",
-    "Turn": "game.views",
-    "as_evader": "envs.policy_players",
-    "as_interdictor": "envs.policy_players",
+    "Turn": "game.turns",
+    "as_evader": "envs.as_player.players",
+    "as_interdictor": "envs.as_player.players",
     "evaluate": "evaluation.running",
     "example": "networks.examples",
     "load_instance": "networks.instance_file",
     "load_network": "networks.readers",
     "load_suite": "networks.suites",
-    "make_sb3_vec_env": "envs.sb3_vector",
+    "make_sb3_vec_env": "envs.vector.sb3_form",
     "most_vital_arcs": "game.one_shot",
     "play": "game.playing",
     "save_instance": "networks.instance_file",
     "save_picture": "rendering",
-    "to_pyg": "envs.pyg",
+    "to_pyg": "envs.observations.pyg",
     "train": "training.train",
 }
 # These are public too, but a star import must work without torch.
@@ -102,7 +109,7 @@ def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     if name in _NEED_TORCH:
-        extras.require_train_extra(name)
+        require_train_extra(name)
     globals()[name] = getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
     return globals()[name]
 

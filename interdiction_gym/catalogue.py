@@ -2,23 +2,21 @@
 
 from interdiction_gym.registry import EVADERS, GENERATORS, INTERDICTORS
 
-RUN_LOADER = "interdiction_gym.agents.loading"  # its load_player turns a training run's folder into a player
-
 _BUILT_IN = {
     GENERATORS: {
-        "layered": "networks.generators.layered:layered",
-        "uniform": "networks.generators.uniform:uniform",
-        "ba": "networks.generators.barabasi_albert:ba",
-        "grid": "networks.generators.grid:grid",
-        "geometric": "networks.generators.geometric:geometric",
+        "layered": "networks.generators.families:layered",
+        "uniform": "networks.generators.families:uniform",
+        "ba": "networks.generators.families:ba",
+        "grid": "networks.generators.spatial:grid",
+        "geometric": "networks.generators.spatial:geometric",
         "3sat": "networks.generators.three_sat:three_sat",
-        "israeli-wood": "networks.generators.israeli_wood:israeli_wood",
+        "israeli-wood": "networks.generators.spatial:israeli_wood",
     },
     EVADERS: {
-        "greedy": "baselines.simple:greedy",
-        "random": "baselines.simple:random",
-        "algorithm1": "baselines.algorithm1:Algorithm1",
-        "disjoint": "baselines.disjoint:Disjoint",
+        "greedy": "baselines.evaders:greedy",
+        "random": "baselines.evaders:random",
+        "algorithm1": "baselines.evaders:Algorithm1",
+        "disjoint": "baselines.evaders:Disjoint",
         "rollout": "baselines.beam:Rollout",
         "beam": "baselines.beam:Beam",
         "exact": "baselines.exact:Exact",
@@ -49,13 +47,15 @@ _BUILT_IN = {
 
 
 # The version that each learned player's bare name stands for. Results record it.
-CURRENT_VERSIONS = {
+_CURRENT_VERSIONS = {
     EVADERS: {"pretrained": "pretrained-v2", "guided": "guided-v3", "robust": "robust-v1"},
     INTERDICTORS: {"pretrained": "pretrained-v1"},
 }
 
 
 def declare_built_ins() -> None:
+    for registry, versions in _CURRENT_VERSIONS.items():
+        registry.versions, registry.run_loader = versions, "interdiction_gym.agents.loading:load_player"
     for registry, paths in _BUILT_IN.items():
         for name, path in paths.items():
             registry.declare(name, f"interdiction_gym.{path}")

@@ -5,6 +5,7 @@ import functools
 import numbers
 import sys
 from collections.abc import Callable, Collection, Iterable
+from importlib.util import find_spec
 from typing import ParamSpec, TypeVar
 
 Parameters = ParamSpec("Parameters")
@@ -74,6 +75,11 @@ def _raise_wrapped_interrupt(error: BaseException, earlier: BaseException | None
         link = link.__context__
 
 
+def printable(value: object) -> str:
+    """On one line, with control characters spelled out, since a terminal would obey them."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
+
+
 def suggestion(name: object, choices: Iterable[object]) -> str:
     """A sentence that offers the choice nearest to a name that was not found, or else lists some."""
     by_lower = {str(choice).lower(): str(choice) for choice in choices}
@@ -105,3 +111,29 @@ def check_number(what: str, value: object, least: float, most: float = 1e300, *,
         span = f"above {least:g}" if above else f"of at least {least:g}"
         span += f" and at most {most:g}" if most < 1e300 or (real and value > most) else ""  # type: ignore[operator]
         raise InputError(f"{what} must be a finite number {span}, not {value!r}.")
+
+
+_MODULES = {
+    "train": ("torch", "safetensors", "stable_baselines3", "sb3_contrib", "tensorboard"),
+    "cluster": ("distributed",),
+    "excel": ("openpyxl",),
+}
+
+
+def require_extra(extra: str, what: str) -> None:
+    """The package is on no index, so the remedy names a clone and not the package."""
+    if missing := [name for name in _MODULES[extra] if find_spec(name) is None]:
+        raise InputError(
+            f"{what} needs the {extra} extra, and {missing[0]} is not installed. "
+            f'In your clone of interdiction-gym, run: pip install ".[{extra}]"'
+        )
+
+
+def require_train_extra(what: str) -> None:
+    require_extra("train", what)
+
+
+def require_library(module: str, what: str) -> None:
+    """For a library that serves one function, and is in no extra."""
+    if find_spec(module) is None:
+        raise InputError(f"{what} needs {module}. Install it with: pip install {module}")

@@ -15,7 +15,7 @@ from types import FrameType
 from typing import Any, TypeVar
 
 from interdiction_gym.errors import InputError, suggestion
-from interdiction_gym.fingerprints import fingerprint
+from interdiction_gym.runtime.fingerprints import fingerprint
 from interdiction_gym.specs import check_parameters, import_file, parse_value, split_spec, with_switches  # noqa: F401
 
 Registered = TypeVar("Registered")
@@ -39,6 +39,8 @@ class Registry:
 
     def __init__(self, kind: str) -> None:
         self.kind = kind
+        self.versions: dict[str, str] = {}  # what each learned player's bare name stands for
+        self.run_loader = ""  # the module:function that makes a player of a run's folder and this kind
         self._built_in: dict[str, str] = {}
         self._entries: dict[str, _Entry] = {}
 
@@ -88,6 +90,9 @@ class Registry:
     def plain_built_in(self, name: str) -> Any:
         """What a built-in's bare name stands for, or None for any other text."""
         return _imported(self._built_in[name]) if name in self._built_in else None
+
+    def load_run(self, folder: Path) -> Any:
+        return _imported(self.run_loader)(folder, self.kind)
 
     def is_built_in(self, spec: object) -> bool:
         return isinstance(spec, str) and split_spec(spec)[0] in self._built_in

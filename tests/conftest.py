@@ -10,7 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from interdiction_gym.cli import main
-from interdiction_gym.solvers.compiling import interpreter
+from interdiction_gym.solvers.kernels.compiling import interpreter
 
 settings.register_profile(
     "seeded",

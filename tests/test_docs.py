@@ -13,10 +13,10 @@ import pytest
 from nbclient import NotebookClient
 
 import interdiction_gym as ig
-from interdiction_gym.encoding import arc_terms, blocking, columns, compact, history, observations
 from interdiction_gym.envs import options
+from interdiction_gym.envs.observations import blocking, columns, compact, history, tables
 from interdiction_gym.registry import EVADERS, INTERDICTORS
-from interdiction_gym.settings import declarations
+from interdiction_gym.runtime.settings import declarations
 from interdiction_gym.training import recipe
 
 ROOT = Path(__file__).parents[1]
@@ -55,7 +55,7 @@ def missing_from(text, names):
 def test_every_observed_column_is_documented():
     observed = [
         name
-        for module in (arc_terms, blocking, columns, compact, history, observations)
+        for module in (blocking, columns, compact, history, tables)
         for table, names in vars(module).items()
         if table.endswith("_COLUMNS")
         for name in names

@@ -1,6 +1,7 @@
-"""Each subpackage imports only those before it, also inside functions."""
+"""Each layer imports only those before it: inside functions too, and by way of strings."""
 
 import ast
+import re
 from pathlib import Path
 
 import networkx as nx
@@ -8,46 +9,53 @@ import networkx as nx
 import interdiction_gym
 
 LAYERS = [
-    "parallel",
-    "solvers",
-    "networks",
-    "game",
-    "baselines",
-    "encoding",
-    "agents",
-    "rendering",
-    "envs",
-    "evaluation",
-    "training",
-    "paper",
-    "cli",
+    *("errors", "specs", "runtime", "registry"),
+    *(
+        "solvers",
+        "networks",
+        "game",
+        "baselines",
+        "rendering",
+        "envs",
+        "agents",
+        "evaluation",
+        "training",
+        "cli",
+    ),
+    *("catalogue", "moved", "__init__", "__main__"),
 ]
 ROOT = Path(interdiction_gym.__file__).parent
-# Other top-level modules serve every layer, and so may import none.
-ABOVE_ALL = ("__init__.py", "__main__.py")
 
 
 def imported_layers(source):
     for node in ast.walk(ast.parse(source)):
+        names = []
         if isinstance(node, ast.Import | ast.ImportFrom):
             assert not getattr(node, "level", 0), "imports must be absolute"
             prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            for package, layer, *_ in (f"{prefix}{alias.name}.".split(".") for alias in node.names):
-                if package == "interdiction_gym" and layer in LAYERS:
-                    yield layer
+            names = [f"{prefix}{alias.name}" for alias in node.names]
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+            names = [node.value]
+        for layer in re.findall(r"\binterdiction_gym\.(\w*)", " ".join(names)):
+            if layer in LAYERS:
+                yield layer
 
 
 def test_every_form_of_import_is_seen():
     source = "import interdiction_gym.cli.app\nfrom interdiction_gym import envs\n"
-    source += "def late():\n from interdiction_gym.game.rules import Rules"
-    assert list(imported_layers(source)) == ["cli", "envs", "game"]
+    source += "def late(name):\n from interdiction_gym.game.rules import Rules\n"
+    source += " import_module('interdiction_gym.agents.loading'), f'interdiction_gym.training.{name}:mine'"
+    assert sorted(imported_layers(source)) == ["agents", "cli", "envs", "game", "training"]
 
 
-def test_no_subpackage_imports_a_later_one():
-    assert {path.parent.name for path in ROOT.glob("*/__init__.py")} == set(LAYERS)
-    for path in ROOT.rglob("*.py"):
-        top = path.relative_to(ROOT).parts[0]
-        allowed = LAYERS if top in ABOVE_ALL else LAYERS[: LAYERS.index(top) + 1] if top in LAYERS else []
+def test_no_layer_imports_a_later_one():
+    paths = {path: Path(path.relative_to(ROOT).parts[0]).stem for path in ROOT.rglob("*.py")}
+    assert set(paths.values()) == set(LAYERS)
+    for path, layer in paths.items():
+        # Workers are sent the registrations, while the registry itself needs the fingerprints.
+        allowed = LAYERS[: LAYERS.index(layer) + 1] + ["registry"] * (
+            path == ROOT / "runtime" / "serialization.py"
+        )
         assert set(imported_layers(path.read_text())) <= set(allowed), path
 
 

@@ -9,9 +9,9 @@ from typing import Any
 from interdiction_gym.envs import options
 from interdiction_gym.networks.fields import SettingFields
 from interdiction_gym.registry import GENERATORS
-from interdiction_gym.settings import Declaration, declarations
+from interdiction_gym.runtime.settings import Declaration, declarations
 from interdiction_gym.training import recipe
-from interdiction_gym.training.learning_settings import METHOD_DEFAULTS, ONLY_FOR, PRESETS
+from interdiction_gym.training.settings import METHOD_DEFAULTS, ONLY_FOR, PRESETS
 
 Rows = Iterator[tuple[str, ...]]  # the heading first
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from interdiction_gym.encoding.interface import Interface
-from interdiction_gym.limits import MAX_DEPTH
-from interdiction_gym.settings import Settings, anything, declare, one_of, whole
+from interdiction_gym.envs.observations.interface import Interface
+from interdiction_gym.runtime.limits import MAX_DEPTH
+from interdiction_gym.runtime.settings import Settings, anything, declare, one_of, whole
 
 METHODS = ("graph", "path", "value", "ranking")
 PATH_HIDDEN = 64

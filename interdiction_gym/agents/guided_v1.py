@@ -4,16 +4,16 @@ import dataclasses
 from collections.abc import Hashable
 
 from interdiction_gym.agents.learned import observer_for
-from interdiction_gym.agents.loading import load_scorer
+from interdiction_gym.agents.loading import load_graph_network
 from interdiction_gym.baselines.beam import Beam, Ranked
 from interdiction_gym.baselines.planning import Incumbent, Node, Offers
-from interdiction_gym.encoding.choices import Decision
+from interdiction_gym.envs.observations.choices import Decision
 from interdiction_gym.errors import InputError
-from interdiction_gym.game.game import Route
 from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.players import Spec
+from interdiction_gym.game.queries.routes import Route
 from interdiction_gym.game.state import Arcs
-from interdiction_gym.progress import work_clock
+from interdiction_gym.runtime.progress import work_clock
 
 _BATCH = 32
 # These were chosen on validation instances.
@@ -40,7 +40,7 @@ class GuidedV1(Beam):
         model: Spec = "greedy",
     ) -> None:
         super().__init__(width, time_limit=time_limit, model=model)
-        self.scorer = load_scorer(str(policy), "evader")
+        self.scorer = load_graph_network(str(policy), "evader")
         if self.scorer.design.interface.action_mode != "path":
             raise InputError(f"{policy} walks arc by arc. Give guided a policy for path mode.")
 

@@ -7,15 +7,15 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, Self
 
 from interdiction_gym.baselines.sampled import nothing_to_weigh
-from interdiction_gym.encoding.blocking import Blocking, natural_known_rows
-from interdiction_gym.encoding.choices import Decision
-from interdiction_gym.encoding.interface import Interface
-from interdiction_gym.encoding.observations import Observer, natural_rows, observed_game
-from interdiction_gym.encoding.observers import CompactObserver, EvaderObserver
+from interdiction_gym.envs.observations.blocking import Blocking, natural_known_rows
+from interdiction_gym.envs.observations.choices import Decision
+from interdiction_gym.envs.observations.interface import Interface
+from interdiction_gym.envs.observations.observers import CompactObserver, EvaderObserver
+from interdiction_gym.envs.observations.tables import Observer, natural_rows, observed_game
 from interdiction_gym.game.game import Game
-from interdiction_gym.game.hidden_turn import HiddenTurn
+from interdiction_gym.game.hidden.turn import HiddenTurn
 from interdiction_gym.game.state import Arcs
-from interdiction_gym.game.views import Position, Turn
+from interdiction_gym.game.turns import Position, Turn
 
 if TYPE_CHECKING:
     from interdiction_gym.agents.policy_files import Network

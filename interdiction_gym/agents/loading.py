@@ -5,14 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-from interdiction_gym.agents.plain_policies import POLICY, PlainPolicy, load_plain_policy
-from interdiction_gym.errors import InputError, check_choice
-from interdiction_gym.extras import require_train_extra
-from interdiction_gym.files import read_json
+from interdiction_gym.agents.policy_files import POLICY, PlainPolicy, load_plain_policy
+from interdiction_gym.errors import InputError, check_choice, require_train_extra
+from interdiction_gym.runtime.files import read_json
 
 if TYPE_CHECKING:
+    from interdiction_gym.agents.graph_network import GraphNetwork
     from interdiction_gym.agents.policy_files import Network
-    from interdiction_gym.agents.scorer import Scorer
 
 SHIPPED = Path(__file__).parent / "pretrained"
 SEATS = {"value": "evader", "ranking": "interdictor"}  # of the methods whose policies play without torch
@@ -55,9 +54,9 @@ def load_network(name: str | Path, seat: str, method: str | None = None) -> Netw
     return network
 
 
-def load_scorer(name: str | Path, seat: str) -> Scorer:
+def load_graph_network(name: str | Path, seat: str) -> GraphNetwork:
     """A graph network."""
-    return cast("Scorer", load_network(name, seat, "graph"))
+    return cast("GraphNetwork", load_network(name, seat, "graph"))
 
 
 def _other_method(name: str | Path, found: str, wanted: str) -> InputError:

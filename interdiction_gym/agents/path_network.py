@@ -6,11 +6,11 @@ import torch
 from torch import Tensor, nn
 
 from interdiction_gym.agents.design import Design
-from interdiction_gym.agents.scorer import own_torch_settings
-from interdiction_gym.encoding.compact import COMPACT_STATE_COLUMNS, PATH, row_width
-from interdiction_gym.encoding.history import HISTORY_COLUMNS
-from interdiction_gym.encoding.observations import Observation
-from interdiction_gym.encoding.observers import flat_vector
+from interdiction_gym.agents.graph_network import own_torch_settings
+from interdiction_gym.envs.observations.compact import COMPACT_STATE_COLUMNS, PATH, row_width
+from interdiction_gym.envs.observations.history import HISTORY_COLUMNS
+from interdiction_gym.envs.observations.observers import flat_vector
+from interdiction_gym.envs.observations.tables import Observation
 
 STATE_WIDTH = len(COMPACT_STATE_COLUMNS)
 

@@ -5,15 +5,15 @@ He is quick enough to be planned against, and sees the known arcs alone.
 
 import numpy as np
 
-from interdiction_gym.agents.plain_policies import PlainPolicy
-from interdiction_gym.encoding.columns import Floats, column_indices
+from interdiction_gym.agents.policy_files import PlainPolicy
+from interdiction_gym.envs.observations.columns import Floats, column_indices
 from interdiction_gym.errors import InputError
 from interdiction_gym.game.state import Arcs
-from interdiction_gym.game.views import Position
-from interdiction_gym.networks.block_terms import block_costs
-from interdiction_gym.solvers.compiling import inner_kernel, kernel, with_fixed_types
+from interdiction_gym.game.turns import Position
+from interdiction_gym.networks.ticks import block_costs
 from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, subgraph
-from interdiction_gym.solvers.paths import routes_to_target
+from interdiction_gym.solvers.kernels.compiling import inner_kernel, kernel, with_fixed_types
+from interdiction_gym.solvers.paths.shortest_paths import routes_to_target
 from interdiction_gym.solvers.problem import SolverInput, members
 
 RANKING_COLUMNS = (

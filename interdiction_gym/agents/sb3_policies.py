@@ -18,16 +18,16 @@ from stable_baselines3.common.type_aliases import Schedule
 from torch import Tensor
 
 from interdiction_gym.agents.design import PATH_HIDDEN, Design
+from interdiction_gym.agents.graph_network import Scores
 from interdiction_gym.agents.path_network import STATE_WIDTH, PathScores, columns_of
 from interdiction_gym.agents.policy_files import network_of
-from interdiction_gym.agents.scorer import Scores
-from interdiction_gym.encoding.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
-from interdiction_gym.encoding.columns import ARC, ARC_COLUMNS, STATE_COLUMNS
-from interdiction_gym.encoding.compact import PATH
-from interdiction_gym.encoding.interface import Interface
-from interdiction_gym.encoding.observations import candidate_columns
+from interdiction_gym.envs.observations.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
+from interdiction_gym.envs.observations.columns import ARC, ARC_COLUMNS, STATE_COLUMNS
+from interdiction_gym.envs.observations.compact import PATH
+from interdiction_gym.envs.observations.interface import Interface
+from interdiction_gym.envs.observations.tables import candidate_columns
 from interdiction_gym.errors import InputError, InputWarning
-from interdiction_gym.limits import MAX_DEPTH
+from interdiction_gym.runtime.limits import MAX_DEPTH
 
 # Stable-Baselines3's options for the layers that our networks replace.
 _UNUSED = (

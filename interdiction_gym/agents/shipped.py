@@ -2,8 +2,8 @@
 
 from interdiction_gym.agents.guided_v1 import GuidedV1
 from interdiction_gym.agents.learned import LearnedEvader
-from interdiction_gym.agents.loading import find_plain_policy, load_scorer, policy_folder
-from interdiction_gym.agents.plain_policies import load_plain_policy
+from interdiction_gym.agents.loading import find_plain_policy, load_graph_network, policy_folder
+from interdiction_gym.agents.policy_files import load_plain_policy
 from interdiction_gym.agents.ranking import RankingInterdictor
 from interdiction_gym.agents.value.players import LeanValueBeam, ValueBeam, ValueEvader
 from interdiction_gym.agents.value.trust import RobustEvader
@@ -11,7 +11,7 @@ from interdiction_gym.baselines.beam import Beam
 from interdiction_gym.errors import InputError
 from interdiction_gym.game.players import Spec
 from interdiction_gym.game.state import Arcs
-from interdiction_gym.game.views import Turn
+from interdiction_gym.game.turns import Turn
 
 
 class Pretrained(ValueEvader):
@@ -25,7 +25,7 @@ class PretrainedV1(LearnedEvader):
     """The first release's pretrained: a graph network that looks one round ahead."""
 
     def __init__(self) -> None:
-        super().__init__(load_scorer("pretrained", "evader"))
+        super().__init__(load_graph_network("pretrained", "evader"))
 
 
 class Robust(RobustEvader):

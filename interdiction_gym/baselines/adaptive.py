@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from interdiction_gym.baselines.beam import Beam
 from interdiction_gym.errors import InputError, check_integer
-from interdiction_gym.game.game import Route
 from interdiction_gym.game.players import ACTUAL, Spec
+from interdiction_gym.game.queries.routes import Route
 from interdiction_gym.game.state import Arcs
-from interdiction_gym.game.views import Turn
-from interdiction_gym.limits import MAX_HORIZON
+from interdiction_gym.game.turns import Turn
+from interdiction_gym.runtime.limits import MAX_HORIZON
 
 # Many interdictors open with the same block, so she sees his answer to one walk before she pays for a feint.
 WATCHED_ROUNDS = 1

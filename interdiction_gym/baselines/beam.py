@@ -8,9 +8,9 @@ from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.players import Spec
 from interdiction_gym.game.rules import CANDIDATE_RULES
 from interdiction_gym.game.state import Arcs
-from interdiction_gym.game.views import Turn
-from interdiction_gym.limits import MAX_CANDIDATES, MAX_HORIZON
-from interdiction_gym.progress import work_clock
+from interdiction_gym.game.turns import Turn
+from interdiction_gym.runtime.limits import MAX_CANDIDATES, MAX_HORIZON
+from interdiction_gym.runtime.progress import work_clock
 
 Ranked = list[tuple[float, Node]]  # with an estimate of each plan's whole loss
 

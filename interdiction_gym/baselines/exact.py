@@ -6,11 +6,12 @@ import numpy as np
 
 from interdiction_gym.baselines.beam import Beam
 from interdiction_gym.baselines.planning import Incumbent, Node, Planner
-from interdiction_gym.game.game import Game, Route
+from interdiction_gym.game.game import Game
 from interdiction_gym.game.opponents import GreedyModel, OpponentModel
 from interdiction_gym.game.players import Prover, Spec
+from interdiction_gym.game.queries.routes import Route
 from interdiction_gym.game.state import GameState, bit_set
-from interdiction_gym.progress import work_clock
+from interdiction_gym.runtime.progress import work_clock
 from interdiction_gym.solvers.terms import REMOVED
 
 _LISTED_PATHS = 256

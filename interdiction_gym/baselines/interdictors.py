@@ -9,7 +9,7 @@ import numpy as np
 
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.rules import Rules
-from interdiction_gym.game.views import Position
+from interdiction_gym.game.turns import Position
 from interdiction_gym.solvers.graph import Ints
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from interdiction_gym.errors import InputError, check_number
 from interdiction_gym.game.players import Spec, make_evader, make_interdictor
-from interdiction_gym.game.views import Position, Turn
+from interdiction_gym.game.turns import Position, Turn
 
 
 class Mixture:

@@ -8,12 +8,12 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from interdiction_gym.errors import check_number
-from interdiction_gym.game.game import Route
 from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.players import Spec, checked_model
+from interdiction_gym.game.queries.routes import Route
 from interdiction_gym.game.state import Arcs, GameState, named
-from interdiction_gym.game.views import Turn
-from interdiction_gym.progress import work_clock
+from interdiction_gym.game.turns import Turn
+from interdiction_gym.runtime.progress import work_clock
 
 Situation = tuple[int, Hashable, Arcs]  # the round, the model's key and his block
 

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 
 from interdiction_gym.errors import check_integer
-from interdiction_gym.game.hidden_turn import HiddenTurn
+from interdiction_gym.game.hidden.sight import Sight, World
+from interdiction_gym.game.hidden.turn import HiddenTurn
 from interdiction_gym.game.players import Spec, checked_model
-from interdiction_gym.game.sight import Sight
 from interdiction_gym.game.state import Arcs
-from interdiction_gym.game.views import Turn
-from interdiction_gym.game.worlds import World
-from interdiction_gym.limits import MAX_CANDIDATES, MAX_WORLDS
+from interdiction_gym.game.turns import Turn
+from interdiction_gym.runtime.limits import MAX_CANDIDATES, MAX_WORLDS
 
 
 def nothing_to_weigh(turn: Turn | HiddenTurn) -> bool:

@@ -15,19 +15,8 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from interdiction_gym import __version__
-from interdiction_gym.cli import (
-    evaluate,
-    generate,
-    league,
-    listing,
-    networks,
-    play,
-    precompiling,
-    reproduce,
-    sweep,
-    train,
-)
-from interdiction_gym.cli.groups import with_groups
+from interdiction_gym.cli import evaluate, listing, networks, play, precompiling, reproduce, train
+from interdiction_gym.cli.flags import with_groups
 from interdiction_gym.cli.output import notify
 from interdiction_gym.errors import InputError, InputWarning, SolverLimitError, WorkerError, plain_interrupts
 
@@ -76,9 +65,9 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "play": play.play,
     "evaluate": evaluate.evaluate,
     "train": train.train,
-    "sweep": sweep.sweep,
-    "league": league.league,
-    "generate": generate.generate,
+    "sweep": train.sweep,
+    "league": train.league,
+    "generate": networks.generate,
     "inspect": networks.inspect,
     "vital": networks.vital,
     "reproduce": reproduce.reproduce,

@@ -5,18 +5,21 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
-from interdiction_gym.cli.groups import (
+from interdiction_gym.cli.flags import (
     INSTANCES,
     Drawing,
     Given,
+    Json,
+    Overwrite,
     Playing,
     Reading,
+    Report,
+    Seed,
     Working,
     comma_separated,
     refuse,
     setting_of,
 )
-from interdiction_gym.cli.options import Json, Overwrite, Report, Seed
 from interdiction_gym.cli.output import notify, print_json, print_table, progress_bar, say
 from interdiction_gym.errors import IllegalMoveError, InputError, check_choice
 

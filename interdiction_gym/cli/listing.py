@@ -1,6 +1,6 @@
 """``interdict list``."""
 
-from interdiction_gym.cli.options import Json
+from interdiction_gym.cli.flags import Json
 from interdiction_gym.cli.output import print_json, say
 from interdiction_gym.errors import InputError
 from interdiction_gym.registry import EVADERS, FEEDBACKS, GENERATORS, INTERDICTORS, Registry

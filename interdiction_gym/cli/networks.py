@@ -1,4 +1,4 @@
-"""``interdict vital`` and ``inspect``."""
+"""``interdict vital``, ``inspect`` and ``generate``."""
 
 from functools import partial
 from pathlib import Path
@@ -7,13 +7,25 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from interdiction_gym.cli import vital_output
-from interdiction_gym.cli.groups import INSTANCES, INTERDICTOR, Flags, Given, Reading, refuse, setting_of
-from interdiction_gym.cli.options import Json, Overwrite
-from interdiction_gym.cli.output import notify, print_json, say
+from interdiction_gym.cli.flags import (
+    INSTANCES,
+    INTERDICTOR,
+    Drawing,
+    Flags,
+    Given,
+    Json,
+    Overwrite,
+    Reading,
+    Seed,
+    refuse,
+    setting_of,
+)
+from interdiction_gym.cli.output import notify, print_json, progress_bar, say
 from interdiction_gym.errors import InputError, check_integer, plain_interrupts
 from interdiction_gym.game.rules import SolverOptions
 from interdiction_gym.networks.fields import SettingFields
 from interdiction_gym.networks.readers import ReadOptions
+from interdiction_gym.runtime.files import check_writable
 
 _FORMATS = "TNTP, CSV, GMNS, GraphML, GML, node-link JSON or DIMACS."
 
@@ -109,3 +121,34 @@ def _show(facts: dict[str, Any], json: bool) -> None:
         if name != "notices" and value != []:
             text = ", ".join(value) if isinstance(value, list) else "no limit" if value is None else value
             say(f"{name.replace('_', ' ').capitalize():<16}{text}")
+
+
+def generate(
+    drawing: Drawing,
+    reading: Reading,
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the instance files.")],
+    count: Annotated[int, Option(help="How many.")] = 10,
+    seed: Seed = 0,
+    overwrite: Overwrite = False,
+    json: Json = False,
+) -> None:
+    """Write the instances that evaluate draws with the same flags."""
+    from interdiction_gym.networks.instance_file import save_instance
+
+    check_integer("count", count, 1, 10**6)
+    setting, digits = setting_of(drawing, reading), max(4, len(str(count - 1)))
+    stem = setting.stream_name("test", seed)
+    files = [out / f"{stem}-{index:0{digits}d}.json" for index in range(count)]
+    for file in files:
+        check_writable(file, overwrite)
+    tally = setting._new_tally()
+    with progress_bar("Instances") as progress:
+        for index, file in enumerate(files):
+            instance, draw = setting._indexed("test", seed, index)
+            tally.add(draw)
+            save_instance(instance, file, overwrite=overwrite)
+            progress(index + 1, count)
+    if json:
+        print_json({"out": str(out), "files": [file.name for file in files], "drawn": tally.drawn})
+    else:
+        say(f"Wrote {count} instances to {out}. {tally.note}".rstrip())

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from interdiction_gym.evaluation import text as plain
+from interdiction_gym import errors
 
 
 def printable(value: object) -> str:
@@ -14,7 +14,7 @@ def printable(value: object) -> str:
 
     A letter that the output's encoding lacks is escaped here too, so that a table allows for its width.
     """
-    text = "\n".join(map(plain.printable, str(value).split("\n")))
+    text = "\n".join(map(errors.printable, str(value).split("\n")))
     encoding = sys.stdout.encoding or "utf-8"
     return text.encode(encoding, "backslashreplace").decode(encoding)
 

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from interdiction_gym.cli.groups import Drawing, Playing, Reading, refuse, setting_of
-from interdiction_gym.cli.options import Json, Overwrite, Seed
+from interdiction_gym.cli.flags import Drawing, Json, Overwrite, Playing, Reading, Seed, refuse, setting_of
 from interdiction_gym.cli.output import notify, print_json, print_table, say
 from interdiction_gym.errors import InputError
 
@@ -15,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def _route(game: "Instance", walk: tuple[int, ...]) -> str:
-    from interdiction_gym.rendering.labels import legs
+    from interdiction_gym.rendering.style import legs
 
     ends = game.network.ends
     parts = [
@@ -42,7 +41,7 @@ def play(
 ) -> None:
     """Play one game, and show its rounds."""
     from interdiction_gym.game import playing
-    from interdiction_gym.networks.lookup import find_instance
+    from interdiction_gym.networks.examples import find_instance
 
     if save is not None:
         from interdiction_gym.rendering import check_picture_path, save_picture

@@ -13,11 +13,11 @@ from typer import Option
 
 from interdiction_gym.cli.output import progress_bar, say
 from interdiction_gym.errors import InputError
-from interdiction_gym.parallel.workers import Workers
+from interdiction_gym.runtime.workers import Workers
 
 if TYPE_CHECKING:
-    from interdiction_gym.solvers.compiling import Kernel
-    from interdiction_gym.solvers.kernel_cache import Signature
+    from interdiction_gym.solvers.kernels.cache import Signature
+    from interdiction_gym.solvers.kernels.compiling import Kernel
 
 _SMALL: dict[str, Any] = {"generator": "ba:nodes=10:links=3", "budget": 2, "horizon": 3}
 _EVADERS = (
@@ -86,7 +86,7 @@ def rehearse() -> None:
 
 
 def _compile(call: "tuple[Kernel, Signature]") -> None:
-    from interdiction_gym.solvers.kernel_cache import KernelCache
+    from interdiction_gym.solvers.kernels.cache import KernelCache
 
     KernelCache.announce = False
     call[0].compile(call[1])
@@ -94,9 +94,9 @@ def _compile(call: "tuple[Kernel, Signature]") -> None:
 
 def _precompile(workers: Workers, progress: Callable[[int, int], None]) -> int:
     """Returns how many kernels were missing."""
-    from interdiction_gym.solvers.compiling import KERNELS, interpreter
-    from interdiction_gym.solvers.interpreting import reach
-    from interdiction_gym.solvers.kernel_cache import NO_FOLDER
+    from interdiction_gym.solvers.kernels.cache import NO_FOLDER
+    from interdiction_gym.solvers.kernels.compiling import KERNELS, interpreter
+    from interdiction_gym.solvers.kernels.interpreting import reach
 
     with interpreter.waiting(math.inf):
         rehearse()

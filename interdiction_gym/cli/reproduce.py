@@ -6,11 +6,10 @@ from typing import Annotated
 
 from typer import Option
 
-from interdiction_gym.cli.groups import INTERDICTOR, Flags, Given
-from interdiction_gym.cli.options import Json, Overwrite, Seed
+from interdiction_gym.cli.flags import INTERDICTOR, Flags, Given, Json, Overwrite, Seed
 from interdiction_gym.cli.output import notify, print_json, print_table, progress_bar, say
 from interdiction_gym.game.rules import Rules, SolverOptions
-from interdiction_gym.parallel.workers import Workers
+from interdiction_gym.runtime.workers import Workers
 
 _DEFAULTS: Given = {"tie_rule": "scrambled", "jobs": 0}
 _OUT_HELP = "For the CSV, LaTeX and plot. By default the first free of reproduction, reproduction-2, ..."
@@ -29,8 +28,8 @@ def reproduce(
     json: Json = False,
 ) -> None:
     """Rerun the paper's Tables 1-7, beside the printed figures."""
-    from interdiction_gym import paper
-    from interdiction_gym.paper.layout import LEGEND, conditions, text_tables
+    from interdiction_gym.evaluation import paper
+    from interdiction_gym.evaluation.paper.layout import LEGEND, conditions, text_tables
 
     with progress_bar("Experiments") as progress:
         result = paper.reproduce(

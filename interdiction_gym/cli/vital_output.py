@@ -8,11 +8,11 @@ import re
 import time
 from typing import TYPE_CHECKING
 
-from interdiction_gym.cli.groups import comma_separated
+from interdiction_gym.cli.flags import comma_separated
 from interdiction_gym.cli.output import notify, print_json, print_table, say
 from interdiction_gym.errors import InputError
 from interdiction_gym.networks.fields import SettingFields
-from interdiction_gym.settings import check_setting
+from interdiction_gym.runtime.settings import check_setting
 
 if TYPE_CHECKING:
     from interdiction_gym.game.one_shot import VitalArcs

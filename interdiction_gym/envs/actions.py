@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from interdiction_gym.encoding.blocking import Blocking
+from interdiction_gym.envs.observations.blocking import Blocking
 from interdiction_gym.errors import IllegalMoveError, InputWarning
 
 

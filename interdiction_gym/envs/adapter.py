@@ -9,8 +9,8 @@ import numpy as np
 from gymnasium.spaces import Box
 from numpy.typing import NDArray
 
+from interdiction_gym.envs.as_player.wrappers import SeatView
 from interdiction_gym.envs.options import DEFAULTS, Options
-from interdiction_gym.envs.stand_in import Seating
 from interdiction_gym.envs.stepper import Stepper
 from interdiction_gym.envs.views import EVADER, INTERDICTOR, View
 from interdiction_gym.errors import InputError
@@ -18,7 +18,7 @@ from interdiction_gym.game.episode import Episode
 from interdiction_gym.game.players import Spec
 from interdiction_gym.networks.setting import Setting
 from interdiction_gym.rendering import RENDER_FPS, RENDER_MODES, Renderer
-from interdiction_gym.settings import declarations
+from interdiction_gym.runtime.settings import declarations
 
 METADATA = {"render_modes": list(RENDER_MODES), "render_fps": RENDER_FPS}
 
@@ -39,14 +39,14 @@ class Adapter:
     def _view(self) -> View:
         return self._stepper.view
 
-    def _seating(self, seat: str) -> Seating:
+    def _seat_view(self, seat: str) -> SeatView:
         if seat not in self._stepper.seats:
             role = seat.removesuffix("_0")
             raise InputError(
                 f"The {role} is no agent in this environment, so no policy has seen that seat here. Give "
                 f"interdiction/{role.title()}-v0, or interdiction/Game-v0 with interdictor=None."
             )
-        return Seating(seat, self._stepper.options.env.strict, self._view, self._pettingzoo)
+        return SeatView(seat, self._stepper.options.env.strict, self._view, self._pettingzoo)
 
     @property
     def episode(self) -> Episode:

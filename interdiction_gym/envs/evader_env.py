@@ -8,11 +8,11 @@ import gymnasium
 import numpy as np
 
 from interdiction_gym.envs.adapter import METADATA, Adapter
+from interdiction_gym.envs.as_player.wrappers import packed_copy_around
 from interdiction_gym.envs.json_specs import WritesItsSpec
 from interdiction_gym.envs.options import EvaderArguments, joined, spelled_out
 from interdiction_gym.envs.stepper import Deal
 from interdiction_gym.envs.views import EVADER
-from interdiction_gym.envs.wrapper_copies import packed_copy_around
 from interdiction_gym.errors import InputError
 
 

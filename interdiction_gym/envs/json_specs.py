@@ -14,7 +14,7 @@ from interdiction_gym.networks.instance_file import instance_from_dict, instance
 from interdiction_gym.networks.network import Network
 from interdiction_gym.networks.readers import ReadOptions, load_network
 from interdiction_gym.networks.setting import Setting
-from interdiction_gym.settings import declarations
+from interdiction_gym.runtime.settings import declarations
 
 _KIND = "interdiction_gym"  # the key that marks an object, and names its class
 _SCALARS = (str, int, float, type(None))

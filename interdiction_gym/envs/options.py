@@ -9,20 +9,19 @@ from typing import Any, TypedDict, TypeVar
 
 from gymnasium import spaces
 
-from interdiction_gym.encoding.interface import Interface
-from interdiction_gym.encoding.observers import Observe
 from interdiction_gym.envs.json_specs import from_plain
-from interdiction_gym.envs.rewards import Rewards
+from interdiction_gym.envs.observations.interface import Interface, Rewards
+from interdiction_gym.envs.observations.observers import Observe
 from interdiction_gym.errors import InputError, UnknownArgumentError, suggestion
 from interdiction_gym.game.players import Spec, checked_model, make_interdictor
 from interdiction_gym.game.rules import Rules, SolverOptions
 from interdiction_gym.game.state import Arcs
-from interdiction_gym.limits import MAX_DEPTH, MAX_POOL
+from interdiction_gym.networks.examples import find_instance
 from interdiction_gym.networks.instance import Instance
-from interdiction_gym.networks.lookup import find_instance
 from interdiction_gym.networks.readers import ReadOptions
 from interdiction_gym.networks.setting import Setting
-from interdiction_gym.settings import (
+from interdiction_gym.runtime.limits import MAX_DEPTH, MAX_POOL
+from interdiction_gym.runtime.settings import (
     Settings,
     anything,
     build,

@@ -10,12 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from interdiction_gym.copying import OwnsItsArrays
-from interdiction_gym.encoding.blocking import Blocking, natural_known_rows
-from interdiction_gym.encoding.choices import Decision
-from interdiction_gym.encoding.observations import Observation, natural_rows
-from interdiction_gym.encoding.observers import UsersObservation
 from interdiction_gym.envs.actions import ActionChecker
+from interdiction_gym.envs.observations.blocking import Blocking, natural_known_rows
+from interdiction_gym.envs.observations.choices import Decision
+from interdiction_gym.envs.observations.observers import UsersObservation
+from interdiction_gym.envs.observations.tables import Observation, natural_rows
 from interdiction_gym.envs.options import Options, Source, pooled, settings_of
 from interdiction_gym.envs.views import EVADER, INTERDICTOR, View
 from interdiction_gym.errors import InputError, InputWarning, plain_interrupts, suggestion
@@ -25,8 +24,9 @@ from interdiction_gym.game.match import Match
 from interdiction_gym.game.players import Spec, make_evader, make_interdictor
 from interdiction_gym.game.rules import Rules
 from interdiction_gym.game.state import Arcs
+from interdiction_gym.networks.examples import find_instance
 from interdiction_gym.networks.instance import Instance
-from interdiction_gym.networks.lookup import find_instance
+from interdiction_gym.solvers.kernels.compiling import OwnsItsArrays
 
 _SAMPLES = 4  # instances of each setting from which the tables are judged
 _RESET_OPTIONS = ("instance", "setting")

@@ -8,13 +8,11 @@ from typing import Any
 import numpy as np
 from gymnasium.spaces import Box, Dict, Discrete, Space, flatten, flatten_space
 
-from interdiction_gym.encoding.arc_terms import TERM_COLUMNS
-from interdiction_gym.encoding.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
-from interdiction_gym.encoding.columns import ARC_COLUMNS, LIMIT
-from interdiction_gym.encoding.history import HISTORY_COLUMNS
-from interdiction_gym.encoding.interface import Interface
-from interdiction_gym.encoding.observations import STATE_COLUMNS, Observation, Observer, candidate_columns
-from interdiction_gym.encoding.observers import (
+from interdiction_gym.envs.observations.blocking import BLOCKING_STATE_COLUMNS, KNOWN_ARC_COLUMNS
+from interdiction_gym.envs.observations.columns import ARC_COLUMNS, LIMIT, TERM_COLUMNS
+from interdiction_gym.envs.observations.history import HISTORY_COLUMNS
+from interdiction_gym.envs.observations.interface import Interface
+from interdiction_gym.envs.observations.observers import (
     CompactObserver,
     EvaderObserver,
     UsersObservation,
@@ -22,9 +20,10 @@ from interdiction_gym.encoding.observers import (
     compact_tables,
     flat_vector,
 )
+from interdiction_gym.envs.observations.tables import STATE_COLUMNS, Observation, Observer, candidate_columns
 from interdiction_gym.envs.options import Options
 from interdiction_gym.game.game import Game
-from interdiction_gym.limits import MAX_ARCS
+from interdiction_gym.runtime.limits import MAX_ARCS
 
 EVADER, INTERDICTOR = "evader_0", "interdictor_0"
 

@@ -8,15 +8,15 @@ from typing import Any
 
 from interdiction_gym.errors import plain_interrupts
 from interdiction_gym.evaluation.workloads import Origin, Workload, stream_index
+from interdiction_gym.game.feedback import real_luck
 from interdiction_gym.game.game import Game
-from interdiction_gym.game.luck import real_luck
 from interdiction_gym.game.players import Spec, make_evader, make_interdictor, run_folder
 from interdiction_gym.game.playing import check_sight, play_game
 from interdiction_gym.game.rules import Rules, SolverOptions
 from interdiction_gym.networks.examples import example
-from interdiction_gym.progress import work_clock
 from interdiction_gym.registry import EVADERS
-from interdiction_gym.seeds import stream
+from interdiction_gym.runtime.progress import work_clock
+from interdiction_gym.runtime.seeds import stream
 
 CHANCE_DRAWS = 4
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from interdiction_gym.errors import InputError
 from interdiction_gym.evaluation.games import Result, result_of
-from interdiction_gym.files import write_file
+from interdiction_gym.runtime.files import write_file
 
 FORMAT = 2  # format 1 has no digests
 VIEW_OF = "view of the "  # before a player's name: the digest of what her policy is shown

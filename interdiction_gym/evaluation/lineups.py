@@ -7,8 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from interdiction_gym.catalogue import CURRENT_VERSIONS
-from interdiction_gym.envs.policy_players import PolicyPlayer
+from interdiction_gym.envs.as_player.players import PolicyPlayer
 from interdiction_gym.errors import InputError
 from interdiction_gym.evaluation.journal import VIEW_OF
 from interdiction_gym.evaluation.run_file import RUN, read_run
@@ -60,7 +59,7 @@ class Lineup:
 
     def _add_player(self, name: str, spec: Spec) -> None:
         self.specs[name], self._described[name] = spec, {"spec": spec_name(spec)}
-        versions, earlier = CURRENT_VERSIONS[self._registry], self._begun.get(name)
+        versions, earlier = self._registry.versions, self._begun.get(name)
         if isinstance(spec, str) and (bare := split_spec(spec)[0]) in versions:
             version = versions[bare] if earlier is None else earlier.get("version", f"{bare}-v1")
             self.specs[name], self._described[name]["version"] = spec.replace(bare, version, 1), version

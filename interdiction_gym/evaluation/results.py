@@ -10,14 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from interdiction_gym.errors import InputError, check_choice
+from interdiction_gym.errors import InputError, check_choice, require_library
 from interdiction_gym.evaluation.games import Result, result_of
 from interdiction_gym.evaluation.summaries import ALL, Games, Summary, summarise
 from interdiction_gym.evaluation.tables import as_text, text_tables
 from interdiction_gym.evaluation.text import TextTable, csv_text, csv_value, html_table
 from interdiction_gym.evaluation.workloads import LISTED, stream_index
-from interdiction_gym.extras import require_library
-from interdiction_gym.files import StrPath, check_writable, read_json, write_file
+from interdiction_gym.runtime.files import StrPath, check_writable, read_json, write_file
 
 if TYPE_CHECKING:
     import pandas

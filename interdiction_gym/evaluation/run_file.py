@@ -1,12 +1,26 @@
-"""A training run's run.json: its settings, the versions that made it and its learning curve."""
+"""A training run's run.json, and the versions that any stored result needs beside it to be repeated."""
 
 import json
+import platform
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from interdiction_gym import __version__
 from interdiction_gym.errors import InputError
-from interdiction_gym.evaluation.provenance import versions
-from interdiction_gym.files import read_json, write_file
+from interdiction_gym.runtime.files import read_json, write_file
+
+
+def versions(*also: str) -> dict[str, str]:
+    """Of Python, this package, the libraries behind its numbers, and any others that are installed."""
+    found = {"interdiction-gym": __version__, "python": platform.python_version()}
+    for name in ("numpy", "numba", "ortools", *also):
+        try:
+            found[name] = metadata.version(name)
+        except metadata.PackageNotFoundError:
+            continue
+    return found
+
 
 FORMAT = 1
 RUN = "run.json"

@@ -9,16 +9,16 @@ from interdiction_gym.errors import InputError, check_integer
 from interdiction_gym.evaluation.games import CHANCE_DRAWS, Referee, Result
 from interdiction_gym.evaluation.journal import Journal, begun_with
 from interdiction_gym.evaluation.lineups import Lineup
-from interdiction_gym.evaluation.provenance import versions
 from interdiction_gym.evaluation.report import check_report_path, write_report
 from interdiction_gym.evaluation.results import Evaluation, check_results_path
+from interdiction_gym.evaluation.run_file import versions
 from interdiction_gym.evaluation.workloads import Origin, Workload, workload_of
-from interdiction_gym.files import StrPath
 from interdiction_gym.game.players import Spec
 from interdiction_gym.game.rules import DEFAULT_RULES, Rules, SolverOptions
-from interdiction_gym.parallel.workers import Workers
-from interdiction_gym.progress import default_progress
 from interdiction_gym.registry import EVADERS, INTERDICTORS
+from interdiction_gym.runtime.files import StrPath
+from interdiction_gym.runtime.progress import default_progress
+from interdiction_gym.runtime.workers import Workers
 
 
 def evaluate(

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
+from interdiction_gym.errors import printable
 from interdiction_gym.evaluation.summaries import ALL, Summary
-from interdiction_gym.evaluation.text import TextTable, printable
+from interdiction_gym.evaluation.text import TextTable
 
 
 def number(value: float | None, style: str = ".1f") -> str:

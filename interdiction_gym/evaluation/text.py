@@ -70,11 +70,6 @@ def csv_value(cell: str) -> str:
     return _GUARD.sub("", cell)
 
 
-def printable(value: object) -> str:
-    """On one line, with control characters spelled out, since a terminal would obey them."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
-
-
 def latex_text(value: object) -> str:
     """The value on one line, with LaTeX's special characters escaped. None is empty."""
     return "" if value is None else re.sub(r"[\s\x00-\x1f\x7f]+", " ", str(value)).translate(_LATEX)

@@ -10,12 +10,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from interdiction_gym.errors import InputError, check_integer, suggestion
-from interdiction_gym.game.luck import needs_draws
-from interdiction_gym.networks.examples import EXAMPLES
+from interdiction_gym.game.feedback import needs_draws
+from interdiction_gym.networks.examples import EXAMPLES, find_instance
 from interdiction_gym.networks.fields import variant_labels, variants_of
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.instance_file import load_instance
-from interdiction_gym.networks.lookup import find_instance
 from interdiction_gym.networks.sampling import Draw, Tally
 from interdiction_gym.networks.setting import Setting
 from interdiction_gym.networks.suites import SUITES, Entry, open_suite

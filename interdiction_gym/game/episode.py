@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from interdiction_gym.game.game import Game
-from interdiction_gym.game.sight import inspected_on
+from interdiction_gym.game.hidden.sight import inspected_on
 from interdiction_gym.game.state import GameState, among
 from interdiction_gym.networks.instance import Instance
 

@@ -11,10 +11,8 @@ and cache: ``PathQueries`` for her paths, and ``BlockQueries`` for his blocks.
 
 from typing import Self
 
-from interdiction_gym.game.block_queries import BlockQueries
 from interdiction_gym.game.feedback import Feedback, feedback_for
-from interdiction_gym.game.path_queries import Response as Response
-from interdiction_gym.game.routes import Route as Route
+from interdiction_gym.game.queries.blocks import BlockQueries
 from interdiction_gym.game.rules import DEFAULT_RULES, DEFAULT_SOLVER, Rules, SolverOptions
 from interdiction_gym.game.state import Arcs, GameState, bit_set
 from interdiction_gym.networks.instance import Instance

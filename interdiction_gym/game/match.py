@@ -3,19 +3,19 @@
 from collections.abc import Iterable
 from typing import Any
 
-from interdiction_gym.game.belief import Belief
 from interdiction_gym.game.episode import Episode, Round
-from interdiction_gym.game.game import Game, Response
-from interdiction_gym.game.hidden_turn import HiddenTurn
+from interdiction_gym.game.feedback import real_luck
+from interdiction_gym.game.game import Game
+from interdiction_gym.game.hidden.belief import Belief
+from interdiction_gym.game.hidden.sight import Sight, World, advance, first_sight, round_cost
+from interdiction_gym.game.hidden.turn import HiddenTurn
 from interdiction_gym.game.legality import legal_block, legal_path
-from interdiction_gym.game.luck import real_luck
 from interdiction_gym.game.modelling import Models
 from interdiction_gym.game.players import Clairvoyant, Evader, Spec, make_interdictor
-from interdiction_gym.game.sight import Sight, advance, first_sight, round_cost
+from interdiction_gym.game.queries.paths import Response
 from interdiction_gym.game.state import Arcs
-from interdiction_gym.game.views import Position, Turn
-from interdiction_gym.game.worlds import World
-from interdiction_gym.seeds import LazyStream
+from interdiction_gym.game.turns import Position, Turn
+from interdiction_gym.runtime.seeds import LazyStream
 
 _NO_MOVE = Response((), (), 0)
 

@@ -5,14 +5,14 @@ import zlib
 from collections.abc import Hashable
 
 from interdiction_gym.errors import InputError
+from interdiction_gym.game.feedback import imagined_luck
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.legality import legal_block
-from interdiction_gym.game.luck import imagined_luck
 from interdiction_gym.game.opponents import GreedyModel, OpponentModel
 from interdiction_gym.game.players import ACTUAL, Spec, has_memory, make_interdictor
 from interdiction_gym.game.state import Arcs, GameState
-from interdiction_gym.game.views import Position
-from interdiction_gym.seeds import LazyStream
+from interdiction_gym.game.turns import Position
+from interdiction_gym.runtime.seeds import LazyStream
 
 _MODEL_STREAM = 3  # 0 and 1 are the seats', so she never sees a draw of the real interdictor
 

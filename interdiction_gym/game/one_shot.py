@@ -8,16 +8,15 @@ from interdiction_gym.errors import InputError, plain_interrupts
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.rules import SolverOptions
 from interdiction_gym.game.state import Arcs
-from interdiction_gym.networks.block_terms import with_delay_factor
-from interdiction_gym.networks.ends import prepare
+from interdiction_gym.networks.endpoints import prepare
 from interdiction_gym.networks.fields import SettingFields
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.readers import ReadOptions, load_network
-from interdiction_gym.settings import SWITCH, check_setting
+from interdiction_gym.networks.ticks import with_delay_factor
+from interdiction_gym.runtime.settings import SWITCH, check_setting
 from interdiction_gym.solvers.graph import INFINITE
-from interdiction_gym.solvers.needed_arcs import needed_arcs
 from interdiction_gym.solvers.outcome import Outcome
-from interdiction_gym.solvers.vital import most_vital
+from interdiction_gym.solvers.vital import most_vital, needed_arcs
 
 
 @dataclass(frozen=True)

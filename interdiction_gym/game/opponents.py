@@ -8,12 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
-from interdiction_gym.game import rollouts
-from interdiction_gym.game.game import Game, Response
-from interdiction_gym.game.rollouts import GreedyRollouts, Lines
-from interdiction_gym.game.routes import PackedRoutes
+from interdiction_gym.game.game import Game
+from interdiction_gym.game.queries import rollouts
+from interdiction_gym.game.queries.paths import Response
+from interdiction_gym.game.queries.rollouts import CompiledRollouts, Lines
+from interdiction_gym.game.queries.routes import PackedRoutes
 from interdiction_gym.game.state import Arcs, GameState
-from interdiction_gym.progress import work_clock
+from interdiction_gym.runtime.progress import work_clock
 
 _LINES_AT_ONCE = 256  # between two looks at the time
 
@@ -25,7 +26,7 @@ class OpponentModel(ABC):
         self.game = game
 
     @cached_property
-    def compiled(self) -> GreedyRollouts | None:
+    def compiled(self) -> CompiledRollouts | None:
         """Greedy play against him, if kernels can play it."""
         return None
 
@@ -104,8 +105,8 @@ class GreedyModel(OpponentModel):
     """The paper's interdictor, whose move depends on his belief alone."""
 
     @cached_property
-    def compiled(self) -> GreedyRollouts | None:
-        return GreedyRollouts(self.game) if rollouts.is_compiled(self.game) else None
+    def compiled(self) -> CompiledRollouts | None:
+        return CompiledRollouts(self.game) if rollouts.is_compiled(self.game) else None
 
     def block(self, state: GameState) -> Arcs:
         return self.game.greedy_block(state)

@@ -2,7 +2,6 @@
 
 import copy
 import functools
-import importlib
 import inspect
 import os
 import warnings
@@ -10,11 +9,10 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
-from interdiction_gym.catalogue import RUN_LOADER
 from interdiction_gym.errors import InputError, InputWarning
-from interdiction_gym.fingerprints import code_digest
-from interdiction_gym.game.views import Position, Turn
+from interdiction_gym.game.turns import Position, Turn
 from interdiction_gym.registry import EVADERS, INTERDICTORS, Registry, check_parameters, split_spec
+from interdiction_gym.runtime.fingerprints import code_digest
 
 
 class Evader(Protocol):
@@ -99,7 +97,7 @@ def _make(registry: Registry, spec: Spec) -> Any:
     if _takes_only_a_view(spec):
         return spec
     if (folder := run_folder(registry, spec)) is not None:
-        return importlib.import_module(RUN_LOADER).load_player(folder, role)
+        return registry.load_run(folder)
     player, params = registry.find(spec) if isinstance(spec, str) else (spec, {})
     if _is_bare_model(player):
         raise InputError(

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from interdiction_gym.errors import InputError
-from interdiction_gym.fingerprints import code_digest
 from interdiction_gym.registry import FEEDBACKS, check_parameters
-from interdiction_gym.settings import Settings, anything, declare, number, one_of
+from interdiction_gym.runtime.fingerprints import code_digest
+from interdiction_gym.runtime.settings import Settings, anything, declare, number, one_of
 
 TIE_RULES = ("cheapest", "semi-oracle", "scrambled")  # in the order of the solvers' codes
 SOLVERS = ("auto", "search", "cpsat")

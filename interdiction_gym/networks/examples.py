@@ -1,14 +1,18 @@
 """The paper's Examples 1 to 4. Their stated losses assume the ``semi-oracle`` tie rule, save Example 2's."""
 
+import os
 from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from interdiction_gym.errors import check_choice, check_integer, check_number
-from interdiction_gym.limits import MAX_ARCS
+from interdiction_gym.errors import InputError, check_choice, check_integer, check_number, suggestion
 from interdiction_gym.networks.instance import Instance
+from interdiction_gym.networks.instance_file import load_instance
 from interdiction_gym.networks.network import Network
 from interdiction_gym.registry import check_parameters, split_spec
+from interdiction_gym.runtime.limits import MAX_ARCS
 
 
 def _network(arcs: Sequence[tuple[int, int, float]], positions: Sequence[tuple[float, float]]) -> Network:
@@ -72,3 +76,18 @@ def example(spec: str) -> Instance:
     check_choice("example", name, EXAMPLES)
     check_parameters(name, _BUILDERS[name], params)
     return _BUILDERS[name](**params)
+
+
+def find_instance(named: Any) -> Instance:
+    """Takes an Instance, an instance file, or one of the paper's examples such as ``"example1:M=50"``."""
+    if isinstance(named, Instance):
+        return named
+    if not isinstance(named, str | os.PathLike):
+        raise InputError(f"An instance must be an Instance, a file or an example's name, not {named!r:.60}.")
+    if isinstance(named, str) and not Path(named).is_file():
+        name = split_spec(named)[0]
+        if name in EXAMPLES:
+            return example(named)
+        if name.isalnum():
+            raise InputError(f"{named!r} is neither a file nor an example. {suggestion(name, EXAMPLES)}")
+    return load_instance(named)

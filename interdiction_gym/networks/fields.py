@@ -4,9 +4,9 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from interdiction_gym.limits import MAX_BUDGET, MAX_HORIZON
 from interdiction_gym.networks.readers import ReadOptions
-from interdiction_gym.settings import Settings, anything, declare, number, one_of, whole
+from interdiction_gym.runtime.limits import MAX_BUDGET, MAX_HORIZON
+from interdiction_gym.runtime.settings import Settings, anything, declare, number, one_of, whole
 
 SIGHTS = ("all", "blocks", "adjacent")
 VARIANTS = ("detection", "evader_sees")  # the fields that an instance holds, and stores only when in use

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.solvers.compiling import as_int, kernel
 from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, new_labels, search, trace
+from interdiction_gym.solvers.kernels.compiling import as_int, kernel
 
 PATHS = 5
 

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 
 from interdiction_gym.errors import InputError, InputWarning
-from interdiction_gym.files import StrPath
-from interdiction_gym.limits import MAX_BUDGET
-from interdiction_gym.networks.block_terms import cut_prices, delays, has_block_costs, has_delays
-from interdiction_gym.networks.ends import prepare
+from interdiction_gym.networks.endpoints import prepare
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.network import Network
 from interdiction_gym.networks.readers import ReadOptions, read_network
 from interdiction_gym.networks.sampling import Tally
 from interdiction_gym.networks.setting import Setting
-from interdiction_gym.solvers.cuts import cheapest_cut
+from interdiction_gym.networks.ticks import cut_prices, delays, has_block_costs, has_delays
+from interdiction_gym.runtime.files import StrPath
+from interdiction_gym.runtime.limits import MAX_BUDGET
 from interdiction_gym.solvers.graph import writable
-from interdiction_gym.solvers.paths import shortest_path
+from interdiction_gym.solvers.paths.cuts import cheapest_cut
+from interdiction_gym.solvers.paths.shortest_paths import shortest_path
 
 
 def inspect_file(

@@ -11,13 +11,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interdiction_gym.errors import InputError, check_integer, plain_interrupts
-from interdiction_gym.networks import block_terms
 from interdiction_gym.networks.fields import VARIANTS, SettingFields
 from interdiction_gym.networks.network import Network, freeze_arrays
-from interdiction_gym.networks.ticks import Unit
-from interdiction_gym.settings import check_setting
-from interdiction_gym.solvers.cuts import cheapest_cut
+from interdiction_gym.networks.ticks import (
+    Unit,
+    block_costs,
+    cut_prices,
+    delay_ticks,
+    delays,
+    has_block_costs,
+    has_delays,
+    unit_for,
+)
+from interdiction_gym.runtime.settings import check_setting
 from interdiction_gym.solvers.graph import INFINITE, Graph, build_graph
+from interdiction_gym.solvers.paths.cuts import cheapest_cut
 from interdiction_gym.solvers.terms import Terms
 
 
@@ -65,7 +73,7 @@ class Instance:
         if network.zones is not None and not (usable := usable_arcs(network, source, target)).all():
             network, known = network.with_arcs(usable), known[usable]
             observed, upper = (None if costs is None else costs[usable] for costs in (observed, upper))
-        unit = block_terms.unit_for(network.cost, network.block_delay)
+        unit = unit_for(network.cost, network.block_delay)
         # Copies, because to numba a read-only array is another type.
         ends, ticks = (network.tail.copy(), network.head.copy()), unit.ticks(network.cost)
         vars(self).update(
@@ -114,13 +122,11 @@ class Instance:
         upper = None if upper is None else _for_known_arcs(upper, self.known)
         if observed is not None or upper is not None:
             costs = network.cost if observed is None else observed
-            unit = block_terms.unit_for(
-                costs if upper is None else np.fmax(costs, upper), network.block_delay
-            )
+            unit = unit_for(costs if upper is None else np.fmax(costs, upper), network.block_delay)
             ticks = unit.ticks(costs)
-        if block_terms.has_delays(network) or block_terms.has_block_costs(network):
-            delay = [block_terms.delay_ticks(block_terms.delays(network), each) for each in (unit, self.unit)]
-            terms = Terms(np.stack(delay), block_terms.block_costs(network), self.budget)
+        if has_delays(network) or has_block_costs(network):
+            delay = [delay_ticks(delays(network), each) for each in (unit, self.unit)]
+            terms = Terms(np.stack(delay), block_costs(network), self.budget)
         freeze_arrays([observed, upper, ticks, *(terms or ())])
         vars(self).update(
             observed_cost=observed, upper_cost=upper, observed_unit=unit, observed_ticks=ticks, terms=terms
@@ -179,7 +185,7 @@ class Instance:
             )
         if self.cutoff_cost is not None:
             return
-        size, cut = cheapest_cut(self.graph, block_terms.cut_prices(self.network), self.budget)
+        size, cut = cheapest_cut(self.graph, cut_prices(self.network), self.budget)
         if size <= self.budget:
             arcs = ", ".join(self.network.arc_name(arc) for arc in cut[:12]) + (
                 ", ..." if len(cut) > 12 else ""

@@ -11,8 +11,6 @@ from typing import Any
 import numpy as np
 
 from interdiction_gym.errors import InputError, InputWarning
-from interdiction_gym.files import StrPath, write_file
-from interdiction_gym.networks.block_terms import block_costs, delays
 from interdiction_gym.networks.fields import VARIANTS, variants_of
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.networks.network import Network
@@ -22,6 +20,8 @@ from interdiction_gym.networks.readers.formats.instance_json import instance_lin
 from interdiction_gym.networks.readers.formats.json_networks import parse_json
 from interdiction_gym.networks.readers.nodes import lookalike_notices
 from interdiction_gym.networks.readers.options import DEFAULTS
+from interdiction_gym.networks.ticks import block_costs, delays
+from interdiction_gym.runtime.files import StrPath, write_file
 
 
 def load_instance(path: StrPath) -> Instance:

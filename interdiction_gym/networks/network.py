@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interdiction_gym.errors import InputError, suggestion
-from interdiction_gym.limits import MAX_ARCS, MAX_BLOCK_COST
+from interdiction_gym.runtime.limits import MAX_ARCS, MAX_BLOCK_COST
 
 BLOCK_COST_RANGE = f"a whole number from 1 to {MAX_BLOCK_COST:,}"
 _ARC_FIELDS = {"tail": np.int64, "head": np.int64, "cost": np.float64, "protected": bool, "known": bool}

@@ -13,20 +13,19 @@ from typing import Any
 
 import numpy as np
 
-from interdiction_gym import seeds
 from interdiction_gym.errors import InputError, plain_interrupts
-from interdiction_gym.fingerprints import code_digest
-from interdiction_gym.networks.block_terms import cut_prices, with_delay_factor
-from interdiction_gym.networks.endpoints import EndpointPool, draw_endpoints
-from interdiction_gym.networks.ends import prepare
+from interdiction_gym.networks.endpoints import EndpointPool, draw_endpoints, prepare
 from interdiction_gym.networks.fields import SettingFields, variant_labels, variants_of
 from interdiction_gym.networks.information import draw_known, draw_observed
 from interdiction_gym.networks.instance import Instance, SeparableError
 from interdiction_gym.networks.network import Network
 from interdiction_gym.networks.readers import ReadOptions, from_networkx, load_network
 from interdiction_gym.networks.sampling import Draw, Tally
+from interdiction_gym.networks.ticks import cut_prices, with_delay_factor
 from interdiction_gym.registry import GENERATORS, check_parameters, split_spec
-from interdiction_gym.settings import declarations, stored_form
+from interdiction_gym.runtime import seeds
+from interdiction_gym.runtime.fingerprints import code_digest
+from interdiction_gym.runtime.settings import declarations, stored_form
 from interdiction_gym.solvers.graph import writable
 
 # The paper's families at budget 10 meet A2 only once in tens of draws. Large networks get fewer tries,

@@ -17,10 +17,9 @@ from PIL import Image
 from scipy.spatial import KDTree
 
 from interdiction_gym.rendering.frames import Frame
-from interdiction_gym.rendering.labels import block_word, headline
-from interdiction_gym.rendering.palette import BANDS, FAINT_INK, INK, STATUSES
 from interdiction_gym.rendering.panel import BLOCKED_MARK, PROTECTED_MARK, UNSEEN_MARK, Panel, line_style
 from interdiction_gym.rendering.scene import Scene
+from interdiction_gym.rendering.style import BANDS, FAINT_INK, INK, STATUSES, block_word, headline
 
 # Inches. A still is 960 by 640 pixels whatever the instance, so that stills can make one video.
 _STILL, _DPI = (9.6, 6.4), 100

@@ -8,7 +8,7 @@ from itertools import pairwise
 from interdiction_gym.errors import InputError, check_integer
 from interdiction_gym.game.episode import Episode, Round, seen_blocks, states_of
 from interdiction_gym.game.state import GameState, among
-from interdiction_gym.rendering.labels import amount
+from interdiction_gym.rendering.style import amount
 
 
 @dataclass(frozen=True)

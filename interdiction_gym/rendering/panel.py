@@ -8,12 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from scipy.spatial import KDTree
 
-from interdiction_gym.rendering.curves import points_along
 from interdiction_gym.rendering.frames import Frame
-from interdiction_gym.rendering.labels import arc_cost, plain
 from interdiction_gym.rendering.layout import Points
-from interdiction_gym.rendering.palette import BANDS, FAINT_INK, INK, PAPER, STATUSES, Stroke
-from interdiction_gym.rendering.scene import FEW_ARCS, Scene
+from interdiction_gym.rendering.scene import FEW_ARCS, Scene, points_along
+from interdiction_gym.rendering.style import BANDS, FAINT_INK, INK, PAPER, STATUSES, Stroke, arc_cost, plain
 
 BLOCKED_MARK: dict[str, Any] = {"marker": "X", "mfc": STATUSES["blocked"].colour, "mec": PAPER, "mew": 0.6}
 UNSEEN_MARK: dict[str, Any] = {"marker": "X", "mfc": PAPER, "mec": STATUSES["blocked"].colour, "mew": 1.0}

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 from interdiction_gym.errors import InputWarning, check_choice
 from interdiction_gym.game.episode import Episode
 from interdiction_gym.rendering.frames import Frame, check_episode, current_frame
-from interdiction_gym.rendering.scene import Scene
-from interdiction_gym.rendering.selection import likely_arcs, played_arcs
+from interdiction_gym.rendering.scene import Scene, likely_arcs, played_arcs
 from interdiction_gym.rendering.text import describe
 
 if TYPE_CHECKING:

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from interdiction_gym.game.episode import Episode
-from interdiction_gym.networks.block_terms import block_costs, delays
-from interdiction_gym.rendering import palette
+from interdiction_gym.networks.ticks import block_costs, delays
+from interdiction_gym.rendering import style
 from interdiction_gym.rendering.frames import Frame, frames_of, opening_frame
-from interdiction_gym.rendering.labels import headline, plain
 from interdiction_gym.rendering.scene import Scene, scene_of
+from interdiction_gym.rendering.style import headline, plain
 
 
 def replay_data(episodes: Sequence[Episode]) -> dict[str, Any]:
@@ -68,13 +68,13 @@ def replay_data(episodes: Sequence[Episode]) -> dict[str, Any]:
             {"known": arc in known, "line": flipped(scene.places[[network.tail[arc], network.head[arc]]])}
             for arc in scene.backdrop
         ],
-        "statuses": {name: _stroke(stroke) for name, stroke in palette.STATUSES.items()},
-        "revealed": _stroke(palette.BANDS["revealed"]),
+        "statuses": {name: _stroke(stroke) for name, stroke in style.STATUSES.items()},
+        "revealed": _stroke(style.BANDS["revealed"]),
         "episodes": [[_round(scene, frame, known) for frame in frames_of(episode)] for episode in episodes],
     }
 
 
-def _stroke(stroke: palette.Stroke) -> dict[str, Any]:
+def _stroke(stroke: style.Stroke) -> dict[str, Any]:
     return stroke._asdict() | {"dashes": list(stroke.dashes)}
 
 

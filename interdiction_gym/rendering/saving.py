@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from interdiction_gym.errors import InputError
-from interdiction_gym.files import StrPath, check_writable, write_file
 from interdiction_gym.game.episode import Episode
 from interdiction_gym.rendering.frames import choose_rounds, current_frame, frames_of
 from interdiction_gym.rendering.scene import scene_of
+from interdiction_gym.runtime.files import StrPath, check_writable, write_file
 
 _MOST_ROUNDS = {"png": 12, "svg": 12, "gif": 60}
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from interdiction_gym.game.episode import Episode
-from interdiction_gym.networks.block_terms import delays
 from interdiction_gym.networks.network import Network
+from interdiction_gym.networks.ticks import delays
 from interdiction_gym.rendering.frames import Frame
-from interdiction_gym.rendering.labels import amount, headline, legs, plain
+from interdiction_gym.rendering.style import amount, headline, legs, plain
 
 _MOST_ARCS, _MOST_COSTS = 20, 12
 

@@ -8,15 +8,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from interdiction_gym.errors import InputError
-from interdiction_gym.files import StrPath, check_writable, write_file
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.one_shot import VitalArcs
 from interdiction_gym.networks.instance import Instance
 from interdiction_gym.rendering import figures
 from interdiction_gym.rendering.frames import Frame, choose_rounds
-from interdiction_gym.rendering.labels import amount, block_word, plain
-from interdiction_gym.rendering.palette import FAINT_INK, INK, PAPER, STATUSES
 from interdiction_gym.rendering.scene import Scene
+from interdiction_gym.rendering.style import FAINT_INK, INK, PAPER, STATUSES, amount, block_word, plain
+from interdiction_gym.runtime.files import StrPath, check_writable, write_file
 
 _MOST_MAPS = 12
 

@@ -11,10 +11,10 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from ortools.sat.python import cp_model
 
-from interdiction_gym.progress import work_clock
+from interdiction_gym.runtime.progress import work_clock
 from interdiction_gym.solvers.graph import INFINITE
 from interdiction_gym.solvers.interrupting import run_until
-from interdiction_gym.solvers.paths import shortest_path
+from interdiction_gym.solvers.paths.shortest_paths import shortest_path
 from interdiction_gym.solvers.problem import Problem
 from interdiction_gym.solvers.terms import OBSERVED, REMOVED, Terms, by_rank, fill, length_step, under_block
 

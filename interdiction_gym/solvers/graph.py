@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.solvers.compiling import as_index, as_int, inlined_kernel, inner_kernel, kernel
+from interdiction_gym.solvers.kernels.compiling import as_index, as_int, inlined_kernel, inner_kernel, kernel
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from typing import TypeVar
 
-from interdiction_gym.progress import work_clock
+from interdiction_gym.runtime.progress import work_clock
 
 Result = TypeVar("Result")
 

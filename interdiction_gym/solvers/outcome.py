@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interdiction_gym.solvers import branching, linear, listing
-from interdiction_gym.solvers.compiling import kernel, with_fixed_types
 from interdiction_gym.solvers.graph import INFINITE, Ints
+from interdiction_gym.solvers.kernels.compiling import kernel, with_fixed_types
+from interdiction_gym.solvers.kernels.sorting import reordered, stable_order
+from interdiction_gym.solvers.linear import tree
+from interdiction_gym.solvers.linear.rows import Rows, new_rows
+from interdiction_gym.solvers.packing import branching, listing
 from interdiction_gym.solvers.problem import SEMI_ORACLE, SolverInput, pose, ranked
-from interdiction_gym.solvers.rows import Rows, new_rows
-from interdiction_gym.solvers.sorting import reordered, stable_order
 from interdiction_gym.solvers.terms import Terms
 
 _FINISHED, _VALUE, _CEILING, _BLOCKED = range(4)  # places in a report
@@ -93,7 +94,7 @@ def linear_search(
 ) -> Ints:
     """``linear.solve``, with arcs by id."""
     arcs = ranked(given, known)
-    ranks, value, ceiling, finished = linear.solve(
+    ranks, value, ceiling, finished = tree.solve(
         pose(given, arcs), terms, _ranks_of(arcs, start), floor, ceiling, settle, rows, allowance
     )
     return report(arcs, ranks, value, ceiling, finished)

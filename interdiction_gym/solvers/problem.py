@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.solvers.compiling import as_index, as_int, inner_kernel, kernel, lowest_bit
 from interdiction_gym.solvers.graph import Flags, Graph, Ints, subgraph
-from interdiction_gym.solvers.sorting import reordered, stable_order
+from interdiction_gym.solvers.kernels.compiling import as_index, as_int, inner_kernel, kernel, lowest_bit
+from interdiction_gym.solvers.kernels.sorting import reordered, stable_order
 
 Bits = bytes | NDArray[np.uint8]
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interdiction_gym.solvers.compiling import as_bool, as_int, inlined_kernel, inner_kernel, kernel
 from interdiction_gym.solvers.graph import INFINITE, Flags, Graph, Ints, Labels, search
+from interdiction_gym.solvers.kernels.compiling import as_bool, as_int, inlined_kernel, inner_kernel, kernel
 from interdiction_gym.solvers.problem import Problem
 
 REMOVED = INFINITE  # the delay of an arc that a block removes

@@ -1,12 +1,12 @@
-"""The most vital arcs by the chosen solver."""
+"""The most vital arcs by the chosen solver, and which of them do the work."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from interdiction_gym.progress import work_clock
-from interdiction_gym.solvers.graph import INFINITE
+from interdiction_gym.runtime.progress import work_clock
+from interdiction_gym.solvers.graph import INFINITE, Graph, Ints
 from interdiction_gym.solvers.long_solve import LongSolve, Watcher
 from interdiction_gym.solvers.outcome import (
     Outcome,
@@ -16,8 +16,9 @@ from interdiction_gym.solvers.outcome import (
     packing_search,
     rows_for,
 )
+from interdiction_gym.solvers.paths.shortest_paths import shortest_path
 from interdiction_gym.solvers.problem import SolverInput
-from interdiction_gym.solvers.terms import Terms, plain_terms
+from interdiction_gym.solvers.terms import Terms, plain_terms, under_block
 
 # Efforts count arcs scanned, so that they do not depend on the machine. 10^7 takes about 0.1 s.
 _INLINE = np.array([2 * 10**7])  # a longer search moves to a thread, where Ctrl-C can reach it
@@ -66,3 +67,17 @@ def most_vital(
         return outcome
     terms = terms or plain_terms(len(given.observed), given.budget)
     return LongSolve(given, terms, known, deadline, any_optimal, watch).run(solver, outcome)
+
+
+def needed_arcs(graph: Graph, blocked: Sequence[int], delay: Ints | None = None) -> list[int]:
+    """A subset that leaves as long a shortest path, and from which no further arc can be dropped."""
+
+    def length_left(arcs: Sequence[int]) -> int:
+        return shortest_path(*under_block(graph, delay, np.array(arcs, np.int64)))[0]
+
+    needed, length = list(blocked), length_left(blocked)
+    for arc in blocked:
+        rest = [other for other in needed if other != arc]
+        if length_left(rest) == length:
+            needed = rest
+    return needed

@@ -10,16 +10,39 @@ import torch
 from torch import Tensor
 from torch.nn.functional import huber_loss
 
-from interdiction_gym.agents.scorer import MASKED, Scorer, masked_mean
+from interdiction_gym.agents.graph_network import MASKED, GraphNetwork, masked_mean
+from interdiction_gym.baselines.beam import Beam, survivors
+from interdiction_gym.baselines.planning import Incumbent, Node
 from interdiction_gym.baselines.sampled import nothing_to_weigh
-from interdiction_gym.encoding.observations import Observation
+from interdiction_gym.envs.observations.choices import Decision
+from interdiction_gym.envs.observations.tables import Observation
 from interdiction_gym.envs.options import Options
 from interdiction_gym.envs.stepper import Stepper
 from interdiction_gym.envs.views import EVADER
-from interdiction_gym.parallel.workers import Pool
-from interdiction_gym.seeds import stream
+from interdiction_gym.runtime.seeds import stream
+from interdiction_gym.runtime.workers import Pool
 from interdiction_gym.training.recipe import Recipe
-from interdiction_gym.training.teacher import slot_losses
+
+
+def slot_losses(decision: Decision, width: int) -> list[int]:
+    """The remaining loss in ticks of the best plan found that begins with each slot's path.
+
+    Every slot gets a greedy rollout. A beam of this width, if it is not 0, then improves the best plans.
+    """
+    root, model = Node(0, decision.state, decision.rounds_left, decision.blocked), decision.model
+    firsts = [root.child(model, route) for route in decision.routes]
+    beam, best = Beam(), Incumbent(model, root)
+    losses = {first.path: best.consider(first) for first in firsts}
+    level = survivors([(losses[first.path], first) for first in firsts], width)
+    while level and level[0].left > 1:
+        ranked = beam.expand(best, level, beam.candidates // 2, math.inf)
+        for loss, node in ranked:
+            while node.parent is not None and node.parent is not root:
+                node = node.parent
+            losses[node.path] = min(losses[node.path], int(loss))
+        level = survivors(ranked, width)
+    return [losses[first.path] for first in firsts]
+
 
 _STATES_PER_TASK = 250
 _TABLES = 8  # games played side by side, so that the network scores them in one batch
@@ -34,7 +57,7 @@ class _Collector:
     """Plays whole games until it has a task's worth of labelled states."""
 
     stepper: Stepper
-    scorer: Scorer
+    scorer: GraphNetwork
     teacher_width: int
     teacher_share: float
 
@@ -88,7 +111,7 @@ class _Collector:
         return {"regret": regret, "excess": np.array(np.clip(excess, -20, 20), np.float32)}
 
 
-def _losses(scorer: Scorer, batch: dict[str, Tensor]) -> dict[str, Tensor]:
+def _losses(scorer: GraphNetwork, batch: dict[str, Tensor]) -> dict[str, Tensor]:
     """The policy term is least when each slot's probability falls with its expected regret.
 
     Cross-entropy alone would favour the slot that is most often best, even if it is often far worse.
@@ -107,7 +130,7 @@ def _losses(scorer: Scorer, batch: dict[str, Tensor]) -> dict[str, Tensor]:
 
 
 class Imitation:
-    def __init__(self, recipe: Recipe, scorer: Scorer, pool: Pool) -> None:
+    def __init__(self, recipe: Recipe, scorer: GraphNetwork, pool: Pool) -> None:
         self.recipe, self.scorer, self.pool = recipe, scorer, pool
         self.stepper = Stepper(Options.parse(recipe.environment()), [EVADER])
         self.optimizer: torch.optim.Optimizer = torch.optim.AdamW(

@@ -4,27 +4,66 @@ import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.optimize import linprog
 
 from interdiction_gym.baselines.adaptive import Adaptive
-from interdiction_gym.errors import InputError
-from interdiction_gym.evaluation.provenance import versions
-from interdiction_gym.extras import require_train_extra
-from interdiction_gym.files import read_json, write_file
+from interdiction_gym.errors import InputError, require_train_extra
+from interdiction_gym.evaluation.run_file import versions
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.players import Spec, make_evader, make_interdictor, player_digest
 from interdiction_gym.game.playing import play_game
-from interdiction_gym.parallel.workers import Pool, Workers
 from interdiction_gym.registry import EVADERS, INTERDICTORS
-from interdiction_gym.settings import build, declarations, several
-from interdiction_gym.training.learning_settings import LeagueSettings
-from interdiction_gym.training.matrix_game import Equilibrium, equilibrium, exploitability
+from interdiction_gym.runtime.files import read_json, write_file
+from interdiction_gym.runtime.settings import build, declarations, several
+from interdiction_gym.runtime.workers import Pool, Workers
 from interdiction_gym.training.recipe import Recipe
+from interdiction_gym.training.settings import LeagueSettings
 from interdiction_gym.training.starting import check_unused
 from interdiction_gym.training.train import train
+
+_NEGLIGIBLE = 1e-6  # a smaller share is the solver's rounding
+
+
+class Equilibrium(NamedTuple):
+    evaders: NDArray[np.float64]  # the share of each row
+    interdictors: NDArray[np.float64]  # of each column
+
+
+def _minimising_mixture(losses: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Minimise v, where each column's mean loss is at most v."""
+    rows, columns = losses.shape
+    spread = (losses - losses.min()) / (np.ptp(losses) or 1)
+    solved = linprog(
+        c=[0] * rows + [1],
+        A_ub=np.column_stack([spread.T, -np.ones(columns)]),
+        b_ub=np.zeros(columns),
+        A_eq=[[1] * rows + [0]],
+        b_eq=[1],
+    )
+    shares = np.where(solved.x[:rows] > _NEGLIGIBLE, solved.x[:rows], 0)
+    return shares / shares.sum()
+
+
+def equilibrium(losses: NDArray[np.float64]) -> Equilibrium:
+    """``losses`` has a row for each evader and a column for each interdictor."""
+    return Equilibrium(_minimising_mixture(losses), _minimising_mixture(-losses.T))
+
+
+def exploitability(losses: NDArray[np.float64], mixtures: Equilibrium) -> tuple[float, float, float]:
+    """The mixtures' loss, and the percent by which any player of the table betters it against hers and his.
+
+    The table may have more players than the mixtures, which cover its first rows and columns.
+    """
+    hers, his = mixtures
+    against_her, against_him = hers @ losses[: len(hers)], losses[:, : len(his)] @ his
+    loss = float(against_her[: len(his)] @ his)
+    gains = against_her.max() - loss, loss - against_him.min()
+    return loss, *(max(0.0, float(100 * gain / (loss or 1))) for gain in gains)  # type: ignore[return-value]
+
 
 FORMAT = 1
 LEAGUE = "league.json"

@@ -9,17 +9,15 @@ from torch import Tensor, nn
 
 from interdiction_gym.agents import learned
 from interdiction_gym.agents.loading import find_plain_policy, load_network, plain_player
-from interdiction_gym.agents.plain_policies import save_plain_policy
-from interdiction_gym.agents.policy_files import network_of, save_policy
+from interdiction_gym.agents.policy_files import network_of, save_plain_policy, save_policy
 from interdiction_gym.agents.ranking import RANKING_COLUMNS
 from interdiction_gym.agents.value.trust import agreement_size
 from interdiction_gym.game.players import Spec
-from interdiction_gym.parallel.workers import Pool
-from interdiction_gym.training.evolution import Evolution
-from interdiction_gym.training.expert_iteration import ExpertIteration
+from interdiction_gym.runtime.workers import Pool
 from interdiction_gym.training.imitation import Imitation
+from interdiction_gym.training.ranking import Evolution
 from interdiction_gym.training.recipe import Recipe
-from interdiction_gym.training.value_fitting import Perceptron, new_hedge, new_value
+from interdiction_gym.training.value import ExpertIteration, Perceptron, new_hedge, new_value
 
 _TRUST_HIDDEN = 32
 _FIRST_RATES = {"graph": 1e-3, "path": 3e-3, "value": 4e-3, "ranking": 0.05}
@@ -67,7 +65,7 @@ class TorchMethod:
         save_policy(folder, self.recipe.design, dict(weights))
 
     def phases(self, pool: Pool, jobs: int) -> list[Phase]:
-        from interdiction_gym.training.reinforcement import Reinforcement  # Stable-Baselines3 is slow to load
+        from interdiction_gym.training.ppo import Ppo  # Stable-Baselines3 is slow to load
 
         recipe, learning = self.recipe, self.recipe.learning
         return [
@@ -77,9 +75,7 @@ class TorchMethod:
                 learning.imitation_rate,
                 lambda: Imitation(recipe, self.networks, pool),
             ),
-            Phase(
-                "ppo", learning.steps, _first_rate(recipe), lambda: Reinforcement(recipe, self.networks, jobs)
-            ),
+            Phase("ppo", learning.steps, _first_rate(recipe), lambda: Ppo(recipe, self.networks, jobs)),
         ]
 
 

@@ -10,16 +10,18 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from interdiction_gym.agents.design import Design
 from interdiction_gym.agents.loading import SEATS
-from interdiction_gym.agents.plain_policies import PlainPolicy
+from interdiction_gym.agents.policy_files import PlainPolicy
 from interdiction_gym.baselines.mixtures import Mixture
-from interdiction_gym.encoding.interface import Interface
 from interdiction_gym.envs.json_specs import from_plain, to_plain
+from interdiction_gym.envs.observations.interface import Interface, Rewards
 from interdiction_gym.envs.options import settings_of
-from interdiction_gym.envs.rewards import Rewards
 from interdiction_gym.errors import InputError, UnknownArgumentError, check_choice, suggestion
-from interdiction_gym.files import StrPath
+from interdiction_gym.game.game import Game
+from interdiction_gym.game.match import Match
 from interdiction_gym.game.players import Spec, player_digest, spec_name
 from interdiction_gym.game.rules import Rules, SolverOptions
 from interdiction_gym.networks.fields import variants_of
@@ -27,8 +29,9 @@ from interdiction_gym.networks.readers import ReadOptions
 from interdiction_gym.networks.sampling import Tally
 from interdiction_gym.networks.setting import Setting
 from interdiction_gym.registry import EVADERS, INTERDICTORS
-from interdiction_gym.settings import build, check_setting, declarations, given_for, mixtures, several
-from interdiction_gym.training.learning_settings import (
+from interdiction_gym.runtime.files import StrPath
+from interdiction_gym.runtime.settings import build, check_setting, declarations, given_for, mixtures, several
+from interdiction_gym.training.settings import (
     AIDS,
     GAME_PARTS,
     LEARNING_PARTS,
@@ -220,3 +223,22 @@ def read_config(path: StrPath) -> dict[str, Any]:
     if isinstance(network := settings.get("network"), str) and (Path(path).parent / network).is_file():
         settings["network"] = str(Path(path).parent / network)
     return settings
+
+
+class Matches:
+    def __init__(self, recipe: Recipe) -> None:
+        self.settings, self.rules, self.solving = recipe.settings, recipe.rules, recipe.solving
+        self.opponents = recipe.opponents
+
+    def game(self, rng: np.random.Generator) -> tuple[Game, Spec, int]:
+        """A game, the opponent to meet in it, and the seed of their draws."""
+        setting, rules = (
+            self.settings[rng.integers(len(self.settings))],
+            self.rules[rng.integers(len(self.rules))],
+        )
+        game = Game(setting.draw(rng), rules, self.solving)
+        return game, self.opponents.draw(rng), int(rng.integers(2**63))
+
+    def draw(self, rng: np.random.Generator) -> Match:
+        """For an evader in training."""
+        return Match(*self.game(rng))

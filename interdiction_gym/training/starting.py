@@ -7,15 +7,15 @@ from typing import Any
 
 from interdiction_gym.agents.design import Design
 from interdiction_gym.agents.loading import find_plain_policy, load_network, policy_folder
-from interdiction_gym.agents.plain_policies import load_plain_policy
+from interdiction_gym.agents.policy_files import load_plain_policy
 from interdiction_gym.errors import InputError
 from interdiction_gym.evaluation.run_file import RUN, read_run
-from interdiction_gym.files import check_writable
 from interdiction_gym.game.rules import SolverOptions
 from interdiction_gym.networks.readers import ReadOptions
-from interdiction_gym.settings import check_setting, declarations
-from interdiction_gym.training.learning_settings import PRESETS
+from interdiction_gym.runtime.files import check_writable
+from interdiction_gym.runtime.settings import check_setting, declarations
 from interdiction_gym.training.recipe import DEFAULTS, Recipe, as_mixture
+from interdiction_gym.training.settings import PRESETS
 
 _FIXED_BY_WEIGHTS = ("layers", "width", "hidden", "look_ahead", "block_terms", "history")
 

@@ -6,10 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from interdiction_gym.errors import InputError
+from interdiction_gym.errors import InputError, require_train_extra
 from interdiction_gym.evaluation.run_file import read_run
-from interdiction_gym.extras import require_train_extra
-from interdiction_gym.parallel.workers import Workers
+from interdiction_gym.runtime.workers import Workers
 from interdiction_gym.training.starting import settle_recipe
 from interdiction_gym.training.train import train
 

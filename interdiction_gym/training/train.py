@@ -5,14 +5,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from interdiction_gym.errors import plain_interrupts
+from interdiction_gym.errors import plain_interrupts, require_train_extra
 from interdiction_gym.evaluation.report import check_report_path
 from interdiction_gym.evaluation.run_file import read_run
 from interdiction_gym.evaluation.running import evaluate
-from interdiction_gym.extras import require_train_extra
-from interdiction_gym.files import StrPath
-from interdiction_gym.parallel.workers import Workers
-from interdiction_gym.progress import default_progress
+from interdiction_gym.runtime.files import StrPath
+from interdiction_gym.runtime.progress import default_progress
+from interdiction_gym.runtime.workers import Workers
 from interdiction_gym.training.recipe import Recipe, read_config
 from interdiction_gym.training.starting import settle_recipe
 from interdiction_gym.training.validation import quick_planner, untrained_twin

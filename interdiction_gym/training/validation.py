@@ -3,11 +3,11 @@
 from typing import Any
 
 from interdiction_gym.baselines.beam import Rollout
-from interdiction_gym.encoding.interface import Interface
+from interdiction_gym.envs.observations.interface import Interface
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.players import Spec
 from interdiction_gym.game.playing import play_game
-from interdiction_gym.seeds import stream
+from interdiction_gym.runtime.seeds import stream
 from interdiction_gym.training.recipe import Recipe
 
 _ROLLOUT_ARCS = 2_000  # on larger networks the rollout planner is too slow to serve as a reference

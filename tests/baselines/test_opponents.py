@@ -12,7 +12,7 @@ from enumeration import BruteForce, small_games
 from hypothesis import given, settings
 
 import interdiction_gym as ig
-from interdiction_gym.encoding.columns import BLOCKED_NEXT
+from interdiction_gym.envs.observations.columns import BLOCKED_NEXT
 from interdiction_gym.networks.instance_file import instance_from_dict
 
 FAIR = ["gate", "frequent", "shuffled", "pretrained", "random"]

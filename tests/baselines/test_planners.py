@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 import interdiction_gym as ig
 from interdiction_gym.baselines.beam import Beam
-from interdiction_gym.baselines.disjoint import cheapest_disjoint_pair
+from interdiction_gym.baselines.evaders import cheapest_disjoint_pair
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.rules import TIE_RULES, Rules
 from interdiction_gym.networks.instance_file import instance_from_dict

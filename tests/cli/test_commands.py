@@ -8,7 +8,7 @@ import pytest
 from enumeration import CASES
 
 import interdiction_gym as ig
-from interdiction_gym import extras
+from interdiction_gym import errors
 
 TRIANGLE = "tail,head,cost\na,b,1\nb,c,1\na,c,5\nd,a,1\n"
 PLUG_INS = """
@@ -163,7 +163,7 @@ def test_bad_input_exits_with_status_2_and_a_message(interdict, line, words):
     "line", ["train --generator layered --out run", "play example1 --evader pretrained-v1"]
 )
 def test_learning_without_the_extra_says_how_to_install_it(interdict, monkeypatch, line):
-    monkeypatch.setattr(extras, "find_spec", lambda name: None)
+    monkeypatch.setattr(errors, "find_spec", lambda name: None)
     done = interdict(line)
     assert done.status == 2 and 'pip install ".[train]"' in done.err
 

@@ -10,7 +10,7 @@ from enumeration import BruteForce, delay_games
 from hypothesis import given, settings
 
 import interdiction_gym as ig
-from interdiction_gym.encoding.columns import FAR, LIMIT, SLOT, STATE
+from interdiction_gym.envs.observations.columns import FAR, LIMIT, SLOT, STATE
 from interdiction_gym.networks.instance_file import instance_from_dict
 
 

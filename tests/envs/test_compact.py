@@ -19,8 +19,13 @@ from stable_baselines3.common.monitor import Monitor
 from stable_baselines3.common.vec_env import DummyVecEnv
 
 import interdiction_gym as ig
-from interdiction_gym.encoding.compact import COMPACT_STATE_COLUMNS, PATH, PATH_COLUMNS, ROUND_COLUMNS
 from interdiction_gym.envs import EvaderEnv
+from interdiction_gym.envs.observations.compact import (
+    COMPACT_STATE_COLUMNS,
+    PATH,
+    PATH_COLUMNS,
+    ROUND_COLUMNS,
+)
 from interdiction_gym.envs.stepper import Stepper
 from interdiction_gym.networks.instance_file import instance_from_dict
 

@@ -9,7 +9,7 @@ from gymnasium.utils.env_checker import data_equivalence
 from hypothesis import given
 
 import interdiction_gym as ig
-from interdiction_gym.encoding.columns import ARC_COLUMNS, CANDIDATE_COLUMNS, LOOK_AHEAD_COLUMNS
+from interdiction_gym.envs.observations.columns import ARC_COLUMNS, CANDIDATE_COLUMNS, LOOK_AHEAD_COLUMNS
 from interdiction_gym.networks.instance_file import instance_from_dict
 
 

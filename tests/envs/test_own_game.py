@@ -235,7 +235,7 @@ def test_the_state_joins_the_agents_flat_observations(view):
 
 def test_the_id_with_its_module_needs_no_import():
     code = "import gymnasium; print(gymnasium.make('interdiction_gym:interdiction/Evader-v0', "
-    code += "generator='interdiction_gym.networks.generators.layered:layered').unwrapped.budget)"
+    code += "generator='interdiction_gym.networks.generators.families:layered').unwrapped.budget)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "5\n"
 
 

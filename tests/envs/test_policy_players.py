@@ -28,7 +28,7 @@ from stable_baselines3.common.vec_env import (
 import interdiction_gym as ig
 from interdiction_gym.game.rules import TIE_RULES
 from interdiction_gym.registry import INTERDICTORS
-from interdiction_gym.seeds import stream
+from interdiction_gym.runtime.seeds import stream
 
 pytestmark = pytest.mark.filterwarnings("ignore:Action .* is masked")
 

@@ -10,7 +10,7 @@ from enumeration import BruteForce, small_games
 from hypothesis import given, settings
 
 import interdiction_gym as ig
-from interdiction_gym.encoding.columns import ARC, SLOT
+from interdiction_gym.envs.observations.columns import ARC, SLOT
 from interdiction_gym.networks.instance_file import instance_from_dict, instance_to_dict
 from interdiction_gym.rendering import frames_of, replay_data
 

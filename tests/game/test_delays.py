@@ -129,7 +129,7 @@ def test_a_bad_delay_factor_is_refused(factor):
 
 
 def test_israeli_wood_grids_have_the_stated_arcs():
-    from interdiction_gym.networks.generators.israeli_wood import israeli_wood
+    from interdiction_gym.networks.generators.spatial import israeli_wood
 
     network = israeli_wood(np.random.default_rng(0), side=5, max_cost=3, max_delay=2)
     places, free = network.positions.astype(int).tolist(), ~network.protected

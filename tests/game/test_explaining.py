@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import interdiction_gym as ig
-from interdiction_gym.game import explaining
 from interdiction_gym.game.game import Game
+from interdiction_gym.game.hidden import belief
 from interdiction_gym.game.match import Match
 from interdiction_gym.game.opponents import GreedyModel
 from interdiction_gym.networks.instance_file import instance_from_dict
@@ -31,7 +31,7 @@ def test_the_true_start_explains_every_block(data, detection, evader_sees):
     variant = {"format": 2, "detection": detection, "evader_sees": evader_sees}
     match = Match(Game(instance_from_dict(data | variant)), "greedy")
     for turn in turns_of(match):
-        evidence, start = explaining.Evidence(match.game, turn.sights), match.game.start.known
+        evidence, start = belief.Evidence(match.game, turn.sights), match.game.start.known
         assert evidence.state(-1, start).known == match.state.known
         assert evidence.misfit(start, GreedyModel(match.game)) == 0
 
@@ -48,7 +48,7 @@ def test_the_search_brings_her_worlds_nearer_to_what_he_knows(evader_sees, monke
         return wrong
 
     searched = arcs_guessed_wrong()
-    monkeypatch.setattr(explaining, "_TRIALS", 0)
+    monkeypatch.setattr(belief, "_TRIALS", 0)
     assert searched < 0.95 * arcs_guessed_wrong()
 
 

@@ -14,11 +14,10 @@ from simulation import Simulation
 
 import interdiction_gym as ig
 from interdiction_gym.agents.loading import find_plain_policy
+from interdiction_gym.agents.value.greedy_rollout import GreedyRollout
 from interdiction_gym.agents.value.network import INPUTS, MESSAGE, weights_of
-from interdiction_gym.agents.value.outlook import Outlook
-from interdiction_gym.game.feedback import PartialFeedback
+from interdiction_gym.game.feedback import PartialFeedback, imagined_luck, real_luck
 from interdiction_gym.game.game import Game
-from interdiction_gym.game.luck import imagined_luck, real_luck
 from interdiction_gym.game.match import Match
 from interdiction_gym.game.opponents import GreedyModel
 from interdiction_gym.game.state import GameState, bit_set
@@ -93,7 +92,7 @@ def test_a_state_that_repeats_by_luck_is_not_taken_for_settled(data, draw):
     assert model.greedy_loss(model.game.start) == sum(costs)
     weights = weights_of(find_plain_policy("pretrained", "value"), "value", INPUTS, MESSAGE)
     uncorrected = weights._replace(last=np.zeros_like(weights.last))
-    estimate = Outlook(model).losses(uncorrected, [model.game.start], 8)[0]
+    estimate = GreedyRollout(model).losses(uncorrected, [model.game.start], 8)[0]
     assert estimate == pytest.approx(sum(costs), abs=1e3)
 
 

@@ -6,13 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import interdiction_gym as ig
-from interdiction_gym.game import opponents, rollouts
+from interdiction_gym.game import opponents
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.opponents import GreedyModel
+from interdiction_gym.game.queries import rollouts
 from interdiction_gym.game.rules import Rules
 from interdiction_gym.game.state import bit_set
 from interdiction_gym.networks.instance_file import instance_from_dict
-from interdiction_gym.solvers import distinct_paths
+from interdiction_gym.solvers.paths import distinct_paths
 
 
 def uncompiled(game):

@@ -4,7 +4,7 @@ from enumeration import small_games
 from hypothesis import given
 
 import interdiction_gym as ig
-from interdiction_gym.game import path_queries
+from interdiction_gym.game.queries import paths as path_queries
 from interdiction_gym.game.rules import Rules
 from interdiction_gym.networks.instance_file import instance_from_dict
 

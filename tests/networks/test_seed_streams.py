@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from interdiction_gym.errors import InputError
-from interdiction_gym.seeds import PURPOSES, stream
+from interdiction_gym.runtime.seeds import PURPOSES, stream
 
 
 def first(rng):

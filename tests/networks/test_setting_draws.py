@@ -9,13 +9,9 @@ import numpy as np
 import pytest
 
 from interdiction_gym.errors import InputError
-from interdiction_gym.networks.endpoints import EndpointPool
-from interdiction_gym.networks.ends import prepare
-from interdiction_gym.networks.generators.barabasi_albert import ba
-from interdiction_gym.networks.generators.geometric import geometric
-from interdiction_gym.networks.generators.grid import grid
-from interdiction_gym.networks.generators.layered import layered
-from interdiction_gym.networks.generators.uniform import uniform
+from interdiction_gym.networks.endpoints import EndpointPool, prepare
+from interdiction_gym.networks.generators.families import ba, layered, uniform
+from interdiction_gym.networks.generators.spatial import geometric, grid
 from interdiction_gym.networks.information import draw_known
 from interdiction_gym.networks.instance import Instance, SeparableError
 from interdiction_gym.networks.network import Network

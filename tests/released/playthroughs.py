@@ -142,7 +142,7 @@ MODES = dict(_modes())
 SEATINGS = ("gymnasium", "gymnasium-random", "pettingzoo", "pettingzoo-both")
 
 
-def trajectory(seating, mode):
+def trajectory(seat_view, mode):
     """Two games of random legal actions, as one array for each field that the agents are given."""
     arguments = {"generator": "layered:layers=7", "budget": 3, "horizon": 4, "candidates": 6} | MODES[mode]
     rng, fields = np.random.default_rng(5), {}
@@ -152,15 +152,15 @@ def trajectory(seating, mode):
             fields.setdefault(f"{agent}.{name}", []).append(value)
         return rng.choice(np.flatnonzero(seen["action_mask"])) if seen["action_mask"].any() else None
 
-    if seating.startswith("gymnasium"):
-        interdictor = "random" if seating.endswith("random") else "greedy"
+    if seat_view.startswith("gymnasium"):
+        interdictor = "random" if seat_view.endswith("random") else "greedy"
         env = gymnasium.make("interdiction/Evader-v0", interdictor=interdictor, **arguments)
         for seed in (2, None):
             (seen, info), reward = env.reset(seed=seed), 0.0
             while (action := note("evader", seen, reward, info)) is not None:
                 seen, reward, _, _, info = env.step(action)
     else:
-        interdictor = None if seating.endswith("both") else "greedy"
+        interdictor = None if seat_view.endswith("both") else "greedy"
         env = pettingzoo.make("aec", "interdiction/Game-v0", interdictor=interdictor, **arguments)
         for seed in (2, None):
             env.reset(seed=seed)

@@ -15,7 +15,7 @@ from gymnasium.envs.registration import EnvSpec
 from sb3_contrib import MaskablePPO
 
 import interdiction_gym as ig
-from interdiction_gym.training.checkpoints import Checkpoint
+from interdiction_gym.training.loop import Checkpoint
 
 FIRST, SECOND, FILES = FOLDERS = [Path(__file__).parents[1] / "samples" / name for name in freeze.WRITERS]
 CASES = {folder: playthroughs.cases(folder) for folder in FOLDERS}

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 import interdiction_gym as ig
 from interdiction_gym.rendering import Renderer
-from interdiction_gym.rendering.palette import BANDS, STATUSES
+from interdiction_gym.rendering.style import BANDS, STATUSES
 
 
 @pytest.fixture

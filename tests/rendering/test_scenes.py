@@ -10,10 +10,9 @@ from scipy.spatial.distance import pdist
 
 import interdiction_gym as ig
 from interdiction_gym.networks.network import Network
-from interdiction_gym.rendering import Scene, frames_of, palette, replay_data, scene_of
-from interdiction_gym.rendering.curves import points_along
+from interdiction_gym.rendering import Scene, frames_of, replay_data, scene_of, style
 from interdiction_gym.rendering.frames import choose_rounds
-from interdiction_gym.rendering.selection import likely_arcs, played_arcs
+from interdiction_gym.rendering.scene import likely_arcs, played_arcs, points_along
 
 
 def assert_holds(scene, arcs):
@@ -148,6 +147,6 @@ def test_statuses_differ_without_colour():
     def grey(stroke):
         return np.dot(list(bytes.fromhex(stroke.colour[1:])), [0.299, 0.587, 0.114])
 
-    for one, other in itertools.combinations(palette.STATUSES.values(), 2):
+    for one, other in itertools.combinations(style.STATUSES.values(), 2):
         assert abs(one.width - other.width) > 0.5
         assert abs(grey(one) - grey(other)) > 50 or one.dashes != other.dashes

@@ -12,12 +12,13 @@ import numpy as np
 import pytest
 
 import interdiction_gym as ig
-from interdiction_gym.progress import work_clock
-from interdiction_gym.solvers import compiling
-from interdiction_gym.solvers.compiling import inner_kernel, interpreter, kernel, with_fixed_types
+from interdiction_gym.runtime.progress import work_clock
+from interdiction_gym.solvers.kernels import compiling
+from interdiction_gym.solvers.kernels.compiling import inner_kernel, interpreter, kernel, with_fixed_types
 
 SMALL_WORK = "from interdiction_gym.solvers.problem import members; print(members(bytes([5])).tolist())"
-CODE = f"from interdiction_gym.solvers.compiling import interpreter; interpreter.patience = 0; {SMALL_WORK}"
+CODE = "from interdiction_gym.solvers.kernels.compiling import interpreter; interpreter.patience = 0; "
+CODE += SMALL_WORK
 
 
 @pytest.fixture
@@ -75,7 +76,7 @@ def test_where_no_folder_is_writable_kernels_work_and_the_message_names_the_reme
 
 FIRST_RESULTS = """
 import gymnasium, interdiction_gym as ig
-from interdiction_gym.solvers.compiling import interpreter
+from interdiction_gym.solvers.kernels.compiling import interpreter
 interpreter.patience *= 5  # for slower machines than those that it is chosen for
 print(ig.play(ig.example("example1"), "beam:time_limit=1", time_limit=1).rounds)
 print(ig.most_vital_arcs(ig.example("example1").network, 1, 4, 2, delay_factor=1))
@@ -216,7 +217,7 @@ def test_a_full_disk_costs_only_the_cache(cache_files, monkeypatch):
 
 def test_an_edit_recompiles_the_kernels_that_import_it_and_no_others(project, tmp_path):
     agents = tmp_path / "interdiction_gym" / "agents"
-    head = "from interdiction_gym.solvers.compiling import kernel\n"
+    head = "from interdiction_gym.solvers.kernels.compiling import kernel\n"
     (agents / "outer.py").write_text(
         f"{head}from interdiction_gym.agents import inner\nf = kernel(lambda: inner.f())"
     )

@@ -14,7 +14,7 @@ import pytest
 
 import interdiction_gym as ig
 from interdiction_gym.game.rules import SOLVERS
-from interdiction_gym.progress import work_clock
+from interdiction_gym.runtime.progress import work_clock
 from interdiction_gym.solvers import cpsat, interrupting, long_solve
 from interdiction_gym.solvers.interrupting import run_until
 

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.rules import TIE_RULES, Rules, SolverOptions
 from interdiction_gym.networks.instance_file import instance_from_dict
-from interdiction_gym.solvers.ceilings import first_ceiling
 from interdiction_gym.solvers.graph import INFINITE
+from interdiction_gym.solvers.long_solve import first_ceiling
 from interdiction_gym.solvers.outcome import linear_search, outcome_of, rows_for
 from interdiction_gym.solvers.problem import build_problem
 from interdiction_gym.solvers.terms import plain_terms

@@ -7,9 +7,10 @@ import interdiction_gym as ig
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.rules import Rules
 from interdiction_gym.networks.instance_file import instance_from_dict
-from interdiction_gym.solvers import branching, listing, outcome
+from interdiction_gym.solvers import outcome
+from interdiction_gym.solvers.kernels.sorting import stable_order
+from interdiction_gym.solvers.packing import branching, listing
 from interdiction_gym.solvers.problem import pose, ranked
-from interdiction_gym.solvers.sorting import stable_order
 
 
 def both_searches(game, state):

@@ -20,8 +20,8 @@ from interdiction_gym.cli.precompiling import rehearse
 from interdiction_gym.game.rules import TIE_RULES
 from interdiction_gym.registry import EVADERS, GENERATORS, INTERDICTORS
 from interdiction_gym.solvers import vital
-from interdiction_gym.solvers.compiling import KERNELS, Kernel, interpreter
-from interdiction_gym.solvers.interpreting import reach
+from interdiction_gym.solvers.kernels.compiling import KERNELS, Kernel, interpreter
+from interdiction_gym.solvers.kernels.interpreting import reach
 
 SMALL = {"generator": "ba:nodes=12:links=3", "budget": 2, "horizon": 3}
 VARIANTS = [

@@ -8,13 +8,13 @@ import torch
 
 import interdiction_gym as ig
 from interdiction_gym.agents.loading import plain_player
-from interdiction_gym.agents.plain_policies import save_plain_policy
+from interdiction_gym.agents.policy_files import save_plain_policy
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.match import Match
-from interdiction_gym.training.expert_iteration import ExpertIteration
-from interdiction_gym.training.hedge_labels import label_choices
 from interdiction_gym.training.methods import method_of
 from interdiction_gym.training.recipe import Recipe
+from interdiction_gym.training.value import ExpertIteration
+from interdiction_gym.training.value_labels import label_choices
 
 GAME = {"generator": "layered:layers=6", "budget": 2, "horizon": 5}
 MIXED = GAME | {"detection": [0.7, 1], "evader_sees": ["all", "blocks", "adjacent"], "validation_games": 6}

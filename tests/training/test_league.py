@@ -5,9 +5,8 @@ import pytest
 from dask_cluster import dask_cluster  # noqa: F401
 
 import interdiction_gym as ig
-from interdiction_gym.parallel.workers import Workers
-from interdiction_gym.training.league import League
-from interdiction_gym.training.matrix_game import equilibrium, exploitability
+from interdiction_gym.runtime.workers import Workers
+from interdiction_gym.training.league import League, equilibrium, exploitability
 
 LINE = "league --generator layered --budget 2 --horizon 3 --games 4 --steps 400 --json"
 

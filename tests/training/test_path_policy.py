@@ -15,7 +15,7 @@ import interdiction_gym as ig
 from interdiction_gym.agents.loading import load_network
 from interdiction_gym.envs import EvaderEnv
 from interdiction_gym.evaluation.report import charts as report_charts
-from interdiction_gym.training.reinforcement import Reinforcement
+from interdiction_gym.training.ppo import Ppo
 
 GAME = {"generator": "layered:layers=6", "budget": 2, "horizon": 4}
 LEARNING = {"preset": "ppo", "depth": 2, "steps": 512, "interval": 256, "validation_games": 4, "hidden": 8}
@@ -52,7 +52,7 @@ def test_a_run_whose_weights_turn_to_nan_stops_and_keeps_its_checkpoint(tmp_path
         next(learner.model.policy.scorer.parameters()).data[0] = np.nan
         return {}
 
-    monkeypatch.setattr(Reinforcement, "learn", spoil)
+    monkeypatch.setattr(Ppo, "learn", spoil)
     with pytest.raises(ig.InputError, match="no longer finite"):
         ig.train(tmp_path / "run", **TINY)
     assert [entry["steps"] for entry in run_file(tmp_path / "run")["history"]] == [0]

@@ -12,15 +12,15 @@ from sb3_contrib import MaskablePPO
 
 import interdiction_gym as ig
 from interdiction_gym.agents.learned import observer_for
-from interdiction_gym.agents.loading import load_scorer
-from interdiction_gym.encoding.choices import Decision
-from interdiction_gym.encoding.interface import Interface
-from interdiction_gym.encoding.observations import Observer
+from interdiction_gym.agents.loading import load_graph_network
+from interdiction_gym.envs.observations.choices import Decision
+from interdiction_gym.envs.observations.interface import Interface
+from interdiction_gym.envs.observations.tables import Observer
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.opponents import GreedyModel
 from interdiction_gym.game.rules import Rules
 from interdiction_gym.networks.network import Network
-from interdiction_gym.training.teacher import slot_losses
+from interdiction_gym.training.imitation import slot_losses
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -31,7 +31,7 @@ def first_decision(instance, interface):
 
 
 def logits(instance, rows=None):
-    scorer = load_scorer("pretrained", "evader")
+    scorer = load_graph_network("pretrained", "evader")
     decision = first_decision(instance, scorer.design.interface)
     observer = (
         Observer(decision.game, decision.interface, rows)

@@ -12,7 +12,7 @@ from dask_cluster import dask_cluster  # noqa: F401
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 import interdiction_gym as ig
-from interdiction_gym.training.checkpoints import Checkpoint
+from interdiction_gym.training.loop import Checkpoint
 
 TINY = {
     "generator": "layered",

@@ -17,16 +17,16 @@ from safetensors.numpy import load_file
 
 import interdiction_gym as ig
 from interdiction_gym.agents.loading import SHIPPED, find_plain_policy
-from interdiction_gym.agents.plain_policies import PlainPolicy, load_plain_policy, save_plain_policy
+from interdiction_gym.agents.policy_files import PlainPolicy, load_plain_policy, save_plain_policy
 from interdiction_gym.agents.value.features import VALUE_COLUMNS
+from interdiction_gym.agents.value.greedy_rollout import GreedyRollout, Lines
 from interdiction_gym.agents.value.network import INPUTS, LAYERS, MESSAGE, Weights, line_gains, weights_of
-from interdiction_gym.agents.value.outlook import Lines, Outlook
-from interdiction_gym.agents.value.pool import soft
+from interdiction_gym.agents.value.path_list import soft
 from interdiction_gym.game.game import Game
 from interdiction_gym.game.opponents import GreedyModel
 from interdiction_gym.networks.instance_file import instance_from_dict
-from interdiction_gym.training.checkpoints import Checkpoint
-from interdiction_gym.training.value_fitting import Perceptron, fitted_gains, new_value
+from interdiction_gym.training.loop import Checkpoint
+from interdiction_gym.training.value import Perceptron, fitted_gains, new_value
 from interdiction_gym.training.value_labels import _examples
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -53,7 +53,7 @@ def playing_form(network):
 def test_an_untrained_value_is_the_greedy_rollout(data):
     instance = instance_from_dict(data)
     game = Game(instance)
-    [loss] = Outlook(GreedyModel(game)).losses(playing_form(new_value(8)), [game.start], 6)
+    [loss] = GreedyRollout(GreedyModel(game)).losses(playing_form(new_value(8)), [game.start], 6)
     assert instance.unit.cost(round(loss)) == pytest.approx(ig.play(instance).loss, abs=1e-6)
 
 
@@ -66,7 +66,7 @@ def test_the_network_plays_as_it_is_fitted(horizon, depth):
         Game(ig.Setting("ba", budget=2, horizon=horizon).instance("test", 0, 1)),
     )
     states = [game.after(game.start, route.path) for route in game.cheapest((), 20)]
-    short, long = (Outlook(GreedyModel(game)).lines(states, each) for each in (depth, 8))
+    short, long = (GreedyRollout(GreedyModel(game)).lines(states, each) for each in (depth, 8))
     examples = _examples(long, list(range(20)), 8, np.zeros(20))
     fitted = fitted_gains(network, {name: torch.from_numpy(each) for name, each in examples.items()}, depth)
     assert line_gains(playing_form(network), *short) == pytest.approx(fitted.detach().numpy(), abs=1e-4)
@@ -82,14 +82,14 @@ def test_short_lines_are_padded_with_no_row_that_is_off_them():
 @given(small_games(most_arcs=12))
 def test_features_of_the_reply_and_the_unspent_paths_are_the_enumerated_ones(data):
     brute, game = BruteForce(data), Game(instance_from_dict(data))
-    outlook = Outlook(GreedyModel(game))
-    line = outlook.lines([game.start], 1)
+    rollout = GreedyRollout(GreedyModel(game))
+    line = rollout.lines([game.start], 1)
     seen = dict(zip(VALUE_COLUMNS, line.table[line.rows[0, 0]], strict=True))
     tick, blocked = game.instance.unit.tick_count(1), brute.block(brute.start)
     reply, level, scale = (
         [*brute.open_paths(blocked), ()][0],
-        outlook.pool.level / tick,
-        outlook.pool.scale / tick,
+        rollout.path_list.level / tick,
+        rollout.path_list.scale / tick,
     )
     gains = {path: (level - brute.cost(path)) / scale for path in brute.paths if brute.cost(path) < level}
     waiting = [

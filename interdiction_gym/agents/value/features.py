@@ -1,18 +1,18 @@
 """What the value network sees of one state: his block, her reply, his known graph and her unspent paths.
 
-A path of the pool is *fresh* while it has an exposed arc. It is *later* if it stays fresh after the reply,
+A path of the list is *fresh* while it has an exposed arc. It is *later* if it stays fresh after the reply,
 and *waiting* if it is open too. Only +, -, * and / are used, so every processor computes the same bits.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.agents.value.pool import Pool, apart, best, mass, soft, stopped_by
-from interdiction_gym.encoding.columns import Floats, column_indices
-from interdiction_gym.game.rollouts import ARCS, COST, NEXT, Table, reply_place
-from interdiction_gym.solvers.compiling import inlined_kernel, inner_kernel, kernel, with_fixed_types
-from interdiction_gym.solvers.distinct_paths import has_bit
+from interdiction_gym.agents.value.path_list import PathList, apart, best, mass, soft, stopped_by
+from interdiction_gym.envs.observations.columns import Floats, column_indices
+from interdiction_gym.game.queries.rollouts import ARCS, COST, NEXT, Table, reply_place
 from interdiction_gym.solvers.graph import INFINITE, Ints
+from interdiction_gym.solvers.kernels.compiling import inlined_kernel, inner_kernel, kernel, with_fixed_types
+from interdiction_gym.solvers.paths.distinct_paths import has_bit
 from interdiction_gym.solvers.problem import SolverInput, ranked
 
 VALUE_COLUMNS = (
@@ -57,19 +57,19 @@ def _describe_reply(given: SolverInput, known: Ints, exposed: Bits, reply: Ints,
 
 @inlined_kernel
 def _describe_block(
-    pool: Pool, given: SolverInput, known: Ints, blocked: Ints, out: Floats
+    path_list: PathList, given: SolverInput, known: Ints, blocked: Ints, out: Floats
 ) -> tuple[int, int]:
-    """Returns the pool's paths that begin with a known arc, and those that end with one."""
+    """Returns the list's paths that begin with a known arc, and those that end with one."""
     graph, budget = given.graph, max(given.budget, 1)
     idle = cheapest = last = leaving = entering = at_source = at_target = source_blocks = target_blocks = 0
     for rank, arc in enumerate(known):
         leaves, enters = graph.tail[arc] == graph.source, graph.head[arc] == graph.target
-        leaving, at_source = leaving + leaves, at_source | pool.stopped[arc] * leaves
-        entering, at_target = entering + enters, at_target | pool.stopped[arc] * enters
+        leaving, at_source = leaving + leaves, at_source | path_list.stopped[arc] * leaves
+        entering, at_target = entering + enters, at_target | path_list.stopped[arc] * enters
         for other in blocked:
             if other == arc:
                 last, source_blocks, target_blocks = rank, source_blocks + leaves, target_blocks + enters
-                idle, cheapest = idle + (pool.through[arc] == 0), cheapest + (rank < budget)
+                idle, cheapest = idle + (path_list.through[arc] == 0), cheapest + (rank < budget)
     out[_COLUMN.source_room], out[_COLUMN.target_room] = _room(budget, leaving), _room(budget, entering)
     out[_COLUMN.idle_blocks], out[_COLUMN.cheapest_blocks] = idle / budget, cheapest / budget
     out[_COLUMN.source_blocks], out[_COLUMN.target_blocks] = source_blocks / budget, target_blocks / budget
@@ -79,25 +79,25 @@ def _describe_block(
 
 
 @inlined_kernel
-def _later_paths(pool: Pool, exposed: Bits, reply: Ints, out: Floats) -> int:
+def _later_paths(path_list: PathList, exposed: Bits, reply: Ints, out: Floats) -> int:
     fresh, later, crossing = 0, 0, 0
     for arc in reply:
-        crossing |= pool.through[arc]
-    for arc in pool.arcs:
-        paths = pool.through[arc] * has_bit(exposed, arc)
+        crossing |= path_list.through[arc]
+    for arc in path_list.arcs:
+        paths = path_list.through[arc] * has_bit(exposed, arc)
         fresh |= paths
         if paths and paths & crossing == paths:  # only then can it be on the reply
             for walked in reply:
                 paths *= walked != arc
         later |= paths
-    out[_COLUMN.pool_floor], out[_COLUMN.fresh] = pool.gains[-1], mass(pool, fresh)
-    out[_COLUMN.later_apart] = mass(pool, apart(pool, later))
+    out[_COLUMN.pool_floor], out[_COLUMN.fresh] = path_list.gains[-1], mass(path_list, fresh)
+    out[_COLUMN.later_apart] = mass(path_list, apart(path_list, later))
     return later
 
 
 @inlined_kernel
 def _describe_what_is_left(
-    pool: Pool,
+    path_list: PathList,
     given: SolverInput,
     known: Ints,
     blocked: Ints,
@@ -111,31 +111,37 @@ def _describe_what_is_left(
     first = last = by_cheap_arc = 0
     for arc in reply:
         if given.observed[arc] < least and not given.protected[arc]:
-            least, by_cheap_arc = given.observed[arc], pool.stopped[arc]
+            least, by_cheap_arc = given.observed[arc], path_list.stopped[arc]
     if len(reply):
-        first, last = pool.stopped[reply[0]], pool.stopped[reply[-1]]
-    crossing, waiting = stopped_by(pool, reply), later & ~stopped_by(pool, blocked)
-    beside, padding = apart(pool, waiting & ~crossing), stopped_by(pool, known[: max(given.budget - 1, 0)])
-    out[_COLUMN.waiting], out[_COLUMN.beside] = mass(pool, waiting), mass(pool, beside)
-    out[_COLUMN.second], out[_COLUMN.third] = best(pool, waiting), best(pool, waiting & (waiting - 1))
+        first, last = path_list.stopped[reply[0]], path_list.stopped[reply[-1]]
+    crossing, waiting = stopped_by(path_list, reply), later & ~stopped_by(path_list, blocked)
+    beside, padding = (
+        apart(path_list, waiting & ~crossing),
+        stopped_by(path_list, known[: max(given.budget - 1, 0)]),
+    )
+    out[_COLUMN.waiting], out[_COLUMN.beside] = mass(path_list, waiting), mass(path_list, beside)
+    out[_COLUMN.second], out[_COLUMN.third] = (
+        best(path_list, waiting),
+        best(path_list, waiting & (waiting - 1)),
+    )
     out[_COLUMN.beside_first], out[_COLUMN.beside_second] = (
-        best(pool, beside),
-        best(pool, beside & (beside - 1)),
+        best(path_list, beside),
+        best(path_list, beside & (beside - 1)),
     )
-    out[_COLUMN.past_cheap_arc] = best(pool, waiting & ~by_cheap_arc)
+    out[_COLUMN.past_cheap_arc] = best(path_list, waiting & ~by_cheap_arc)
     out[_COLUMN.past_first], out[_COLUMN.past_last] = (
-        best(pool, waiting & ~first),
-        best(pool, waiting & ~last),
+        best(path_list, waiting & ~first),
+        best(path_list, waiting & ~last),
     )
-    out[_COLUMN.past_cheapest] = best(pool, later & ~by_cheap_arc & ~padding)
-    out[_COLUMN.off_source] = best(pool, later & ~at_source & ~first)
-    out[_COLUMN.off_target] = best(pool, later & ~at_target & ~last)
-    out[_COLUMN.unseen] = best(pool, later & ~stopped_by(pool, known) & ~crossing)
+    out[_COLUMN.past_cheapest] = best(path_list, later & ~by_cheap_arc & ~padding)
+    out[_COLUMN.off_source] = best(path_list, later & ~at_source & ~first)
+    out[_COLUMN.off_target] = best(path_list, later & ~at_target & ~last)
+    out[_COLUMN.unseen] = best(path_list, later & ~stopped_by(path_list, known) & ~crossing)
 
 
 @inner_kernel
 def _describe(
-    pool: Pool,
+    path_list: PathList,
     given: SolverInput,
     known: Ints,
     exposed: Bits,
@@ -146,14 +152,22 @@ def _describe(
 ) -> None:
     out[_COLUMN.gain] = min(max(gain, -_LARGEST_GAIN), _LARGEST_GAIN)
     _describe_reply(given, known, exposed, reply, out)
-    ends, later = _describe_block(pool, given, known, blocked, out), _later_paths(pool, exposed, reply, out)
-    _describe_what_is_left(pool, given, known, blocked, reply, later, ends, out)
+    ends, later = (
+        _describe_block(path_list, given, known, blocked, out),
+        _later_paths(path_list, exposed, reply, out),
+    )
+    _describe_what_is_left(path_list, given, known, blocked, reply, later, ends, out)
 
 
 @with_fixed_types
 @kernel
 def describe_states(
-    pool: Pool, given: SolverInput, bits: bytes, lists: Ints, gains: NDArray[np.float64], table: Floats
+    path_list: PathList,
+    given: SolverInput,
+    bits: bytes,
+    lists: Ints,
+    gains: NDArray[np.float64],
+    table: Floats,
 ) -> None:
     """A row for each state, whose reply has the given gain. ``bits`` holds its known and its exposed arcs.
 
@@ -164,13 +178,13 @@ def describe_states(
         middle = at + 2 + lists[at]
         blocked, reply = lists[at + 2 : middle], lists[middle : middle + lists[at + 1]]
         known, exposed, at = ranked(given, sets[row, 0]), sets[row, 1], middle + len(reply)
-        _describe(pool, given, known, exposed, blocked, reply, gains[row], out)
+        _describe(path_list, given, known, exposed, blocked, reply, gains[row], out)
 
 
 @with_fixed_types
 @kernel
 def describe_lines(
-    pool: Pool,
+    path_list: PathList,
     given: SolverInput,
     played: Table,
     firsts: Ints,
@@ -190,9 +204,9 @@ def describe_lines(
                 numbers, bits, (first, end) = played.rows[row], played.known[row], reply_place(played, row)
                 for place in range(len(bits)):
                     exposed[place] = ~bits[place]
-                gains[row], known = (pool.level - numbers[COST]) / pool.scale, ranked(given, bits)
+                gains[row], known = (path_list.level - numbers[COST]) / path_list.scale, ranked(given, bits)
                 _describe(
-                    pool,
+                    path_list,
                     given,
                     known,
                     exposed,

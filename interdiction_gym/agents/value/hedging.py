@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interdiction_gym.agents.plain_policies import PlainPolicy
+from interdiction_gym.agents.policy_files import PlainPolicy
+from interdiction_gym.agents.value.greedy_rollout import Doubles, GreedyRollout
 from interdiction_gym.agents.value.network import INPUTS, MESSAGE, outputs, weights_of
-from interdiction_gym.agents.value.outlook import Doubles, Outlook
-from interdiction_gym.agents.value.pool import Pool, pool_of
+from interdiction_gym.agents.value.path_list import PathList, path_list_of
 from interdiction_gym.baselines.sampled import nothing_to_weigh, paths_to_weigh
-from interdiction_gym.encoding.columns import LIMIT, Floats
-from interdiction_gym.encoding.history import HISTORY, arc_history, sums_along
-from interdiction_gym.game.hidden_turn import HiddenTurn
+from interdiction_gym.envs.observations.columns import LIMIT, Floats
+from interdiction_gym.envs.observations.history import HISTORY, arc_history, sums_along
+from interdiction_gym.game.hidden.sight import World
+from interdiction_gym.game.hidden.turn import HiddenTurn
 from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.players import checked_model
 from interdiction_gym.game.state import Arcs
-from interdiction_gym.game.views import Turn
-from interdiction_gym.game.worlds import World
+from interdiction_gym.game.turns import Turn
 
 ESTIMATES = ("extra_cost", "surprise", "future")  # of each path, less the shortest path's
 PATH_COLUMNS = (
@@ -54,8 +54,8 @@ class HedgingEvader:
         self.settings, self.model = policy.settings, checked_model(policy.settings["model"])
         self.value = weights_of(policy, "value", INPUTS, MESSAGE)
         self.hedge = weights_of(policy, "hedge", HEDGE_INPUTS, HEDGE_OUTPUTS)
-        self.pool: Pool | None = None  # that of the first world met serves them all
-        self._outlooks: dict[OpponentModel, Outlook] = {}
+        self.path_list: PathList | None = None  # that of the first world met serves them all
+        self._outlooks: dict[OpponentModel, GreedyRollout] = {}
 
     def __call__(self, turn: Turn | HiddenTurn) -> Arcs:
         if nothing_to_weigh(turn):
@@ -64,7 +64,7 @@ class HedgingEvader:
         return options.paths[self.scores(options).argmin()]
 
     def scores(self, options: Options) -> Doubles:
-        """``training.expert_iteration`` fits the same sum."""
+        """``training.value`` fits the same sum."""
         correction, *trust = np.array([outputs(self.hedge, row) for row in options.inputs]).T
         extra_cost, surprise, future = options.estimates.T
         return extra_cost + correction + trust[0] * surprise + trust[1] * future
@@ -72,15 +72,15 @@ class HedgingEvader:
     def options(self, turn: Turn | HiddenTurn) -> Options:
         worlds = turn.worlds(_WORLDS[turn.evader_sees], self.model, chance=False)
         game = worlds[0].model.game
-        self.pool = pool = self.pool or pool_of(game)
+        self.path_list = path_list = self.path_list or path_list_of(game)
         paths = paths_to_weigh(turn, worlds, self.settings["candidates"], self.settings["candidate_rule"])
         named = np.array([game.cost(path, turn.seen_blocked) for path in paths], float)
         costs, futures = self.outcomes(worlds, paths, _DEPTH[turn.evader_sees])
-        estimates = np.column_stack([named, costs - named, futures]) / pool.scale
+        estimates = np.column_stack([named, costs - named, futures]) / path_list.scale
         estimates = (estimates - estimates[0]).clip(-LIMIT, LIMIT)
         own, context = (
             _describe_paths(turn, worlds[0], paths),
-            _context(turn, worlds, pool.level - named[0], pool),
+            _context(turn, worlds, path_list.level - named[0], path_list),
         )
         inputs = np.hstack([estimates, own, own - own[0], np.tile(context, (len(paths), 1))])
         return Options(paths, estimates, inputs.astype(np.float32))
@@ -93,7 +93,7 @@ class HedgingEvader:
             totals[0] += np.array(costs, float)
             if states[0].round < world.model.game.horizon:
                 if world.model not in self._outlooks:
-                    self._outlooks[world.model] = Outlook(world.model, self.pool)
+                    self._outlooks[world.model] = GreedyRollout(world.model, self.path_list)
                 totals[1] += self._outlooks[world.model].losses(self.value, states, depth)
         return totals / len(worlds)
 
@@ -116,7 +116,9 @@ def _describe_paths(turn: Turn | HiddenTurn, world: World, paths: Sequence[Arcs]
     return np.minimum(sums_along(paths, np.column_stack(columns).astype(np.float32)) / 2, LIMIT)
 
 
-def _context(turn: Turn | HiddenTurn, worlds: Sequence[World], gain: float, pool: Pool) -> list[float]:
+def _context(
+    turn: Turn | HiddenTurn, worlds: Sequence[World], gain: float, path_list: PathList
+) -> list[float]:
     """``agreement`` is the share of the blocks in sight that the worlds' interdictors would have placed."""
     seen = set(turn.seen_blocked)
     foretold = sum(len(seen.intersection(world.model.block(world.state))) for world in worlds)
@@ -127,6 +129,6 @@ def _context(turn: Turn | HiddenTurn, worlds: Sequence[World], gain: float, pool
         turn.evader_sees == "all",
         turn.evader_sees == "adjacent",
         bool(turn.walked),
-        min(max(gain / pool.scale, -LIMIT), LIMIT),
+        min(max(gain / path_list.scale, -LIMIT), LIMIT),
         foretold / (len(seen) * len(worlds)) if seen else 1.0,
     ]

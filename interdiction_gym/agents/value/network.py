@@ -1,4 +1,4 @@
-"""The value network, as it plays. ``training.value_fitting`` has the same function in torch.
+"""The value network, as it plays. ``training.value`` has the same function in torch.
 
 It reads a line of greedy play backwards. At each state it takes that state's features and what it made of the
 rest of the line, and adds a correction to the line's gain. Sums run in a fixed order, so that every
@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym.agents.plain_policies import PlainPolicy
+from interdiction_gym.agents.policy_files import PlainPolicy
 from interdiction_gym.agents.value.features import VALUE_COLUMNS
-from interdiction_gym.encoding.columns import Floats, column_indices
+from interdiction_gym.envs.observations.columns import Floats, column_indices
 from interdiction_gym.errors import InputError
-from interdiction_gym.solvers.compiling import inlined_kernel, kernel, with_fixed_types
 from interdiction_gym.solvers.graph import Ints
+from interdiction_gym.solvers.kernels.compiling import inlined_kernel, kernel, with_fixed_types
 
 FAR_SIGHT = 16  # more rounds left than this look alike
 MESSAGE = 8  # numbers handed to the state before; the first is the correction

@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from interdiction_gym.agents.plain_policies import PlainPolicy
+from interdiction_gym.agents.policy_files import PlainPolicy
+from interdiction_gym.agents.value.greedy_rollout import Doubles, GreedyRollout
 from interdiction_gym.agents.value.network import INPUTS, MESSAGE, Weights, weights_of
-from interdiction_gym.agents.value.outlook import Doubles, Outlook
 from interdiction_gym.baselines.beam import Beam
 from interdiction_gym.baselines.planning import Incumbent, Node, Offers, choices
 from interdiction_gym.game.opponents import OpponentModel
 from interdiction_gym.game.players import Spec, checked_model
 from interdiction_gym.game.state import Arcs
-from interdiction_gym.game.views import Turn
-from interdiction_gym.progress import work_clock
+from interdiction_gym.game.turns import Turn
+from interdiction_gym.runtime.progress import work_clock
 
 # These were chosen on validation instances.
 _SCREENS = ((1, 6), (3, 2))  # the rounds of a short line, and the offers that it lets pass, times the width
@@ -24,9 +24,11 @@ _CROWDING = 0.15  # in units of the game's scale
 _CONSIDERED = 4  # times the number wanted; a mark-up seldom lets an offer from further down through
 
 
-def _losses(outlook: Outlook, weights: Weights, offers: Offers, places: list[int], depth: int) -> Doubles:
+def _losses(
+    rollout: GreedyRollout, weights: Weights, offers: Offers, places: list[int], depth: int
+) -> Doubles:
     """The estimated whole loss of each of these offers, in ticks."""
-    later = outlook.losses(weights, [offers.states[place] for place in places], depth)
+    later = rollout.losses(weights, [offers.states[place] for place in places], depth)
     return later + np.array([offers.spent[place] for place in places], float)
 
 
@@ -40,18 +42,18 @@ class ValueEvader:
     def __init__(self, policy: PlainPolicy, model: Spec | None = None) -> None:
         self.weights, self.settings = weights_of(policy, "value", INPUTS, MESSAGE), policy.settings
         self.model = checked_model(self.settings["model"] if model is None else model)
-        self._outlook: Outlook | None = None
+        self._rollout: GreedyRollout | None = None
 
     def __call__(self, turn: Turn) -> Arcs:
         if turn.rounds_left == 1:  # nothing that she reveals now can matter
             return turn.shortest_path()
-        self._outlook = self._outlook or Outlook(turn.opponent_model(self.model))
-        model, settings = self._outlook.model, self.settings
+        self._rollout = self._rollout or GreedyRollout(turn.opponent_model(self.model))
+        model, settings = self._rollout.model, self.settings
         offers = Offers(
             model, choices(model, [Node.at(turn)], settings["candidates"], settings["candidate_rule"])
         )
         places = offers.distinct()
-        losses = _losses(self._outlook, self.weights, offers, places, settings["depth"])
+        losses = _losses(self._rollout, self.weights, offers, places, settings["depth"])
         return offers.path(places[losses.argmin()])
 
 
@@ -74,7 +76,7 @@ class ValueBeam(Beam):
         self.weights, self.depth = weights_of(policy, "value", INPUTS, MESSAGE), policy.settings["depth"]
 
     def plan(self, model: OpponentModel, root: Node, deadline: float) -> Incumbent:
-        self._outlook = Outlook(model)
+        self._rollout = GreedyRollout(model)
         return super().plan(model, root, deadline)
 
     def advance(
@@ -86,11 +88,11 @@ class ValueBeam(Beam):
         crowded = len(places) > width
         for depth, times in _SCREENS:
             if len(places) > times * width and depth + 1 < left and work_clock() < deadline:
-                losses = _losses(self._outlook, self.weights, offers, places, depth)
+                losses = _losses(self._rollout, self.weights, offers, places, depth)
                 places = self._best(offers, places, losses, times * width)
         if work_clock() >= deadline:
             return [], crowded
-        losses = _losses(self._outlook, self.weights, offers, places, self.depth)
+        losses = _losses(self._rollout, self.weights, offers, places, self.depth)
         level = offers.nodes(self._best(offers, places, losses, width))
         best.consider(level[0])
         return level, crowded
@@ -98,7 +100,7 @@ class ValueBeam(Beam):
     def _best(self, offers: Offers, places: list[int], losses: Doubles, count: int) -> list[int]:
         """Plans that meet the same block tend to share their luck, so each after the first is marked up."""
         step, order = (
-            _CROWDING * self._outlook.pool.scale,
+            _CROWDING * self._rollout.path_list.scale,
             losses.argsort(kind="stable")[: _CONSIDERED * count],
         )
         ranks, met, marked = order.tolist(), dict[Arcs, int](), []
@@ -126,12 +128,12 @@ class LeanValueBeam(ValueBeam):
         places = offers.distinct()
         crowded, passed = len(places) > width, max(2 * width + 3, 3 * width)
         if len(places) > passed and work_clock() < deadline:
-            order = _losses(self._outlook, self.weights, offers, places, 2).argsort(kind="stable")
+            order = _losses(self._rollout, self.weights, offers, places, 2).argsort(kind="stable")
             places = [places[rank] for rank in order[:passed].tolist()]
         if work_clock() >= deadline:
             return [], crowded
         depth = min(self.depth, max(_LEAST_DEPTH, left // 2))
-        losses = _losses(self._outlook, self.weights, offers, places, depth)
+        losses = _losses(self._rollout, self.weights, offers, places, depth)
         level = offers.nodes(self._best(offers, places, losses, width))
         if self.time_limit is not None:  # she may not reach the last rounds, where every plan is considered
             best.consider(level[0])

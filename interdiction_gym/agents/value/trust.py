@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from interdiction_gym.agents.plain_policies import PlainPolicy
+from interdiction_gym.agents.policy_files import PlainPolicy
+from interdiction_gym.agents.value.greedy_rollout import Doubles, GreedyRollout
 from interdiction_gym.agents.value.network import INPUTS, MESSAGE, outputs, weights_of
-from interdiction_gym.agents.value.outlook import Doubles, Outlook
-from interdiction_gym.agents.value.pool import pool_of
+from interdiction_gym.agents.value.path_list import path_list_of
 from interdiction_gym.baselines.adaptive import WATCHED_ROUNDS
-from interdiction_gym.encoding.columns import Floats
+from interdiction_gym.envs.observations.columns import Floats
 from interdiction_gym.game.players import checked_model
 from interdiction_gym.game.state import Arcs, GameState
-from interdiction_gym.game.views import Turn
+from interdiction_gym.game.turns import Turn
 
 AGREEMENT_COLUMNS = ("overlap", "mean_overlap", "least_overlap", "exact", "always_exact")  # for each model
 
@@ -39,7 +39,7 @@ class RobustEvader:
         self.value = weights_of(policy, "value", INPUTS, MESSAGE)
         self.trust = weights_of(policy, "trust", agreement_size(len(self.models)), len(self.models))
         self._overlaps: list[list[float]] = []  # by round and model
-        self._outlooks: list[Outlook] = []
+        self._outlooks: list[GreedyRollout] = []
 
     def agreement(self, turn: Turn) -> Floats:
         """How well each model has foretold his blocks so far. Call it once in each of her turns."""
@@ -55,15 +55,15 @@ class RobustEvader:
         ]
         return np.array([*np.ravel(columns), 1 / len(self._overlaps)], np.float32)
 
-    def outlook(self, turn: Turn, model: int) -> Outlook:
+    def rollout(self, turn: Turn, model: int) -> GreedyRollout:
         if not self._outlooks:
-            pool = pool_of(turn.game)
-            self._outlooks = [Outlook(turn.opponent_model(name), pool) for name in self.models]
+            path_list = path_list_of(turn.game)
+            self._outlooks = [GreedyRollout(turn.opponent_model(name), path_list) for name in self.models]
         return self._outlooks[model]
 
     def future(self, turn: Turn, model: int, states: list[GameState]) -> Doubles:
         """The loss after each state under one model, less that after the first."""
-        losses = self.outlook(turn, model).losses(self.value, states, self.settings["depth"])
+        losses = self.rollout(turn, model).losses(self.value, states, self.settings["depth"])
         return losses - losses[0]
 
     def __call__(self, turn: Turn) -> Arcs:

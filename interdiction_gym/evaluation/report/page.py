@@ -16,8 +16,8 @@ from interdiction_gym.evaluation.results import Evaluation
 from interdiction_gym.evaluation.run_file import RUN, read_run
 from interdiction_gym.evaluation.text import TextTable, html_table
 from interdiction_gym.evaluation.workloads import Workload
-from interdiction_gym.files import StrPath, check_writable, write_file
 from interdiction_gym.game.rules import Rules
+from interdiction_gym.runtime.files import StrPath, check_writable, write_file
 
 if TYPE_CHECKING:
     from interdiction_gym.evaluation.report.charts import Points

@@ -6,8 +6,8 @@ from interdiction_gym.evaluation.games import Result, game_seed
 from interdiction_gym.evaluation.results import Evaluation
 from interdiction_gym.evaluation.workloads import Workload, stream_index
 from interdiction_gym.game.episode import Episode, Round
+from interdiction_gym.game.feedback import real_luck
 from interdiction_gym.game.game import Game
-from interdiction_gym.game.luck import real_luck
 from interdiction_gym.game.rules import Rules
 from interdiction_gym.rendering import replay_data
 

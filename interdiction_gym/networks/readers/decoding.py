@@ -12,11 +12,11 @@ from itertools import islice
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from interdiction_gym import limits
-from interdiction_gym.errors import InputError
-from interdiction_gym.files import StrPath
+from interdiction_gym.errors import InputError, printable
 from interdiction_gym.networks.readers.foreign import refuse_foreign_bytes
 from interdiction_gym.networks.readers.options import is_encoding
+from interdiction_gym.runtime import limits
+from interdiction_gym.runtime.files import StrPath
 
 Source = StrPath | IO[Any]
 
@@ -62,8 +62,8 @@ def name_of(source: Source) -> str:
 
 
 def escaped(message: str) -> str:
-    """A message quotes names from the file, whose control characters a terminal would obey."""
-    return "".join(each if each.isprintable() or each == "\n" else repr(each)[1:-1] for each in message)
+    """A message may quote names from the file, and keeps its own line breaks."""
+    return "\n".join(map(printable, message.split("\n")))
 
 
 @contextmanager

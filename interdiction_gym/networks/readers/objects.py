@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from interdiction_gym import limits
 from interdiction_gym.errors import InputError
 from interdiction_gym.networks.readers.columns import end_pairs
 from interdiction_gym.networks.readers.decoding import check_arc_count
@@ -28,6 +27,7 @@ from interdiction_gym.networks.readers.tables.matrix import (
     has_empty_diagonal,
     sparse_links,
 )
+from interdiction_gym.runtime import limits
 
 
 def object_links(source: Any, options: ReadOptions) -> tuple[str, Links]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from interdiction_gym.errors import InputError
-from interdiction_gym.settings import SWITCH, Kind, Settings, declarations, declare, one_of, whole
+from interdiction_gym.runtime.settings import SWITCH, Kind, Settings, declarations, declare, one_of, whole
 
 BLANK = "blank"
 MOST_SKIPPED_LINES = 1000

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from interdiction_gym.errors import InputError, suggestion
-from interdiction_gym.limits import MAX_BLOCK_COST
 from interdiction_gym.networks.network import BLOCK_COST_RANGE
 from interdiction_gym.networks.readers.decoding import check_arc_count
 from interdiction_gym.networks.readers.links import Links, attribute_cells
 from interdiction_gym.networks.readers.options import ReadOptions
+from interdiction_gym.runtime.limits import MAX_BLOCK_COST
 
 NEWEST_FORMAT = 3
 

@@ -11,7 +11,6 @@ from collections.abc import Hashable, Iterable
 from itertools import pairwise
 from typing import Any
 
-from interdiction_gym import limits
 from interdiction_gym.errors import InputError, suggestion
 from interdiction_gym.networks.readers.columns import end_pairs, listing
 from interdiction_gym.networks.readers.decoding import check_arc_count
@@ -25,6 +24,7 @@ from interdiction_gym.networks.readers.links import (
 from interdiction_gym.networks.readers.nodes import label_of, position_of
 from interdiction_gym.networks.readers.options import ReadOptions
 from interdiction_gym.networks.readers.values import coordinate, flag
+from interdiction_gym.runtime import limits
 
 # Each pattern is matched where the parser stopped.
 _SLIPS = {

@@ -8,9 +8,9 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from interdiction_gym import limits
 from interdiction_gym.errors import InputError
 from interdiction_gym.networks.readers.decoding import check_row_count, lines_of
+from interdiction_gym.runtime import limits
 
 # A comma may also be a decimal mark and a space part of a name, so they win no tie.
 _SEPARATORS = "\t;|, "

@@ -12,7 +12,6 @@ from importlib.util import find_spec
 from itertools import chain, islice
 from typing import Any
 
-from interdiction_gym import limits
 from interdiction_gym.errors import InputError, suggestion
 from interdiction_gym.networks.readers.foreign import refusal
 from interdiction_gym.networks.readers.links import Links
@@ -28,6 +27,7 @@ from interdiction_gym.networks.readers.tables.rows import (
     stripped_sample,
 )
 from interdiction_gym.networks.readers.values import MergedCell, TypedNumber, is_empty
+from interdiction_gym.runtime import limits
 
 _MOST_ROWS = 2**20  # Excel's own limit
 _MOST_CELLS = 2**24

@@ -1,1 +1,0 @@
-"""Action slots, observations and their features."""

@@ -1,0 +1,1 @@
+"""``as_evader`` and ``as_interdictor``: a policy from an environment, as a player."""

@@ -1,0 +1,1 @@
+"""Action slots, observations and their columns, for both seats."""

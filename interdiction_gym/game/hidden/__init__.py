@@ -1,0 +1,1 @@
+"""The game where the evader does not see everything."""

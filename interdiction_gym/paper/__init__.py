@@ -1,6 +1,0 @@
-"""The computational study of Ketkov and Prokopyev (Section 6), rerun and set beside the printed tables."""
-
-from interdiction_gym.paper.results import Reproduction
-from interdiction_gym.paper.study import reproduce
-
-__all__ = ["Reproduction", "reproduce"]

@@ -1,0 +1,1 @@
+"""The search with a linear bound, which takes delays and blocking costs."""

@@ -1,0 +1,1 @@
+"""The searches for removals at one unit each, which bound by packing paths."""

@@ -1,0 +1,1 @@
+"""Paths in the game's order, candidates for the evader, and cuts."""
