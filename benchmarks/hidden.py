@@ -12,7 +12,7 @@ from benchmarks.planners import evaluated
 from interdiction_gym.evaluation.tables import duration
 
 SETTINGS = ("detection=0.7", "evader_sees=blocks", "evader_sees=adjacent")  # in the suite's order
-YARDSTICK = "clairvoyant:planner=guided:width=6"
+YARDSTICK = "clairvoyant:planner=guided-v2:width=6"
 
 
 def _cell(evaluation: ig.Evaluation, names: list[str]) -> str:

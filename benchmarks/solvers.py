@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
 from statistics import geometric_mean, mean
 
 import interdiction_gym as ig
@@ -43,7 +42,7 @@ def _warm_up() -> None:
 def single_solves(_: int) -> str:
     _warm_up()
     times: dict[object, list[list[float]]] = {}
-    for budget in range(1, 11):
+    for budget in (1, 3, 5, 10):
         problems = list(_known_sets(budget))
         columns = [[_our_value(*problem, solver) for problem in problems] for solver in ("auto", "cpsat")]
         for solve in (textbook.by_cpsat, textbook.by_highs):
@@ -67,8 +66,9 @@ def single_solves(_: int) -> str:
     )
 
 
-def _textbook_seconds(instance: ig.Instance, workers: int) -> float:
-    rounds, seconds = timed(textbook.greedy_game, instance, partial(textbook.by_cpsat, workers=workers))
+def _textbook_seconds(instance: ig.Instance) -> float:
+    """With one worker: on models this small, CP-SAT is slower with more."""
+    rounds, seconds = timed(textbook.greedy_game, instance, textbook.by_cpsat)
     if any(value != _our_value(instance, known, "auto")[0] for known, value in rounds):
         raise RuntimeError(f"The solvers disagree on {instance.name}.")
     return seconds
@@ -80,10 +80,10 @@ def _own_evader(turn: ig.Turn) -> list[int]:
 
 
 def _game_seconds(setting: ig.Setting, indices: range) -> list[float]:
-    """The mean for ``play``, and for the textbook game with one worker and with CP-SAT's default."""
+    """The mean for ``play``, and for the textbook game."""
     instances = [setting.instance("test", 0, index) for index in indices]
     ours = mean(timed(ig.play, instance, _own_evader)[1] for instance in instances)
-    return [ours, *(mean(_textbook_seconds(each, workers) for each in instances) for workers in (1, 0))]
+    return [ours, mean(map(_textbook_seconds, instances))]
 
 
 def whole_games(_: int) -> str:
@@ -94,14 +94,10 @@ def whole_games(_: int) -> str:
             setting = ig.Setting(family, budget=budget)
             # In turns, so that a slow spell of the machine does not fall on our few milliseconds alone.
             batches = [_game_seconds(setting, range(first, first + 20)) for first in range(0, 100, 20)]
-            ours, *theirs = map(mean, zip(*batches, strict=True))
-            cells = [
-                cell for seconds in theirs for cell in (f"{1e3 * seconds:.0f} ms", f"{seconds / ours:.0f}")
-            ]
-            rows.append([f"{family}, budget {budget}", f"{1e3 * ours:.2f} ms", *cells])
-    return table(
-        ["Greedy game", "`ig.play`", "Textbook CP-SAT", "Ratio", "With its default workers", "Ratio"], rows
-    )
+            ours, theirs = map(mean, zip(*batches, strict=True))
+            times = f"{1e3 * ours:.2f} ms", f"{1e3 * theirs:.0f} ms"
+            rows.append([f"{family}, budget {budget}", *times, f"{theirs / ours:.0f}"])
+    return table(["Greedy game", "`ig.play`", "Textbook CP-SAT", "Ratio"], rows)
 
 
 def hard_solves(_: int) -> str:

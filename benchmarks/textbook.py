@@ -27,15 +27,14 @@ def _known_graph(instance: Instance, known: Sequence[int]) -> tuple[list[tuple[i
     return arcs, len(number), sum(cost for _, _, cost in arcs) + 1
 
 
-def _new_solver(workers: int) -> cp_model.CpSolver:
+def _new_solver() -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers = workers
+    solver.parameters.num_workers = 1
     solver.parameters.catch_sigint_signal = False
     return solver
 
 
-def by_cpsat(instance: Instance, known: Sequence[int], workers: int = 1) -> tuple[float, list[int]]:
-    """With ``workers`` 0, CP-SAT takes its default of one for each core."""
+def by_cpsat(instance: Instance, known: Sequence[int]) -> tuple[float, list[int]]:
     arcs, nodes, big = _known_graph(instance, known)
     model = cp_model.CpModel()
     distance = [model.new_int_var(0, big if node else 0, "") for node in range(nodes)]
@@ -44,7 +43,7 @@ def by_cpsat(instance: Instance, known: Sequence[int], workers: int = 1) -> tupl
         model.add(distance[head] - distance[tail] <= cost + big * block)
     model.add(sum(blocks) == min(instance.budget, len(arcs)))
     model.maximize(distance[1])
-    solver = _new_solver(workers)
+    solver = _new_solver()
     if solver.solve(model) != cp_model.OPTIMAL:
         raise RuntimeError("CP-SAT did not solve the dual model.")
     value = solver.value(distance[1])

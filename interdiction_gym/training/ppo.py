@@ -5,14 +5,15 @@ from typing import Any, NamedTuple
 
 from sb3_contrib import MaskablePPO
 from stable_baselines3.common.logger import Logger
+from torch import nn
 
-from interdiction_gym.agents.policy_files import Network
 from interdiction_gym.agents.sb3_policies import GraphPolicy, PathPolicy
 from interdiction_gym.envs.evader_env import EvaderEnv, SeatEnv
 from interdiction_gym.envs.interdictor_env import FOR_HER_SEAT, InterdictorEnv
 from interdiction_gym.envs.vector.sb3_form import ShardedVecEnv
 from interdiction_gym.runtime.seeds import stream
 from interdiction_gym.training.recipe import Recipe
+from interdiction_gym.training.settings import PATH_ENVS, PATH_STEPS
 
 
 class _Shape(NamedTuple):
@@ -28,7 +29,7 @@ class _Shape(NamedTuple):
     value_weight: float
 
 
-_SHAPES = {"graph": _Shape(20, 50, 5, 3, 0.7, 0.25), "path": _Shape(64, 60, 10, 2, 0.5, 0.5)}
+_SHAPES = {"graph": _Shape(20, 50, 5, 3, 0.7, 0.25), "path": _Shape(PATH_ENVS, PATH_STEPS, 10, 2, 0.5, 0.5)}
 _USUAL_LAMBDA = 0.95
 
 
@@ -43,7 +44,7 @@ def _seat(recipe: Recipe) -> SeatEnv:
 class Ppo:
     """Each interval starts new games from its own seed, so that a checkpoint need not hold any game."""
 
-    def __init__(self, recipe: Recipe, scorer: Network, jobs: int) -> None:
+    def __init__(self, recipe: Recipe, network: nn.Module, jobs: int) -> None:
         self.recipe, design, learning = recipe, recipe.design, recipe.learning
         shape = _SHAPES[design.method]
         self.envs = ShardedVecEnv(_seat(recipe), shape.envs, jobs)
@@ -62,8 +63,8 @@ class Ppo:
             device="cpu",
         )
         policy: Any = self.model.policy
-        policy.scorer = scorer
-        self.optimizer = policy.optimizer = policy.optimizer_class(scorer.parameters(), eps=1e-5, fused=True)
+        policy.scorer = network
+        self.optimizer = policy.optimizer = policy.optimizer_class(network.parameters(), eps=1e-5, fused=True)
 
     def learn(self, interval: int, steps: int, rate: float) -> dict[str, Any]:
         """Train for this many steps, rounded up to whole rollouts. Returns PPO's own statistics."""

@@ -40,6 +40,7 @@ from interdiction_gym.training.settings import (
     POLICY_PARTS,
     PRESETS,
     Learning,
+    ppo_lengths,
 )
 
 DECLARED = {
@@ -198,7 +199,12 @@ def _with_defaults(given: Mapping[str, Any]) -> dict[str, Any]:
                 raise InputError(
                     f"{name} is a setting of --method {' or '.join(owners)}, not of {method}. Leave it out."
                 )
-    return DEFAULTS | METHOD_DEFAULTS[method] | chosen
+    values = DEFAULTS | METHOD_DEFAULTS[method] | chosen
+    if (values["preset"], method) != ("ppo", "path"):
+        return values
+    check_setting(Design, "depth", values["depth"])
+    check_setting(Learning, "steps", values["steps"])
+    return values | ppo_lengths(values["depth"], given.get("steps")) | chosen
 
 
 def _plain(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """The settings of learning itself, and which other settings a run takes."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +13,7 @@ from interdiction_gym.runtime.seeds import MAX_SEED
 from interdiction_gym.runtime.settings import Settings, anything, declare, number, one_of, whole
 
 PRESETS: dict[str, dict[str, Any]] = {
-    "ppo": {"method": "path", "steps": 153_600, "interval": 19_200, "validation_games": 200},
+    "ppo": {"method": "path", "validation_games": 200},
     "quick": {"method": "value", "steps": 60_000, "interval": 10_000},
     "hidden-v1": {
         "method": "value",
@@ -41,7 +42,18 @@ ONLY_FOR = {
     ("value",): ("models",),
 }  # fmt: skip
 
+PATH_ENVS, PATH_STEPS = 64, 60  # of one rollout of the method ``path``
+
+_INTERVALS = 6
 _RATE = number(0, 1, above=True)
+
+
+def ppo_lengths(depth: int, steps: int | None) -> dict[str, int]:
+    """The preset's steps and interval. A step's cost goes with depth + 4, so every depth trains as long."""
+    rollout = PATH_ENVS * PATH_STEPS
+    steps = _INTERVALS * rollout * round(110 / (depth + 4)) if steps is None else steps
+    rollouts = math.ceil(steps / (_INTERVALS * rollout))
+    return {"steps": steps, "interval": rollout * min(max(rollouts, 1), 100)}
 
 
 @dataclass(frozen=True)
