@@ -84,6 +84,7 @@ def test_a_training_report_has_the_learning_curve(browser, tmp_path):
         "greedy",
         "algorithm1",
         "rollout",
+        "rollout:depth=1",
         str(tmp_path / "run"),
     ]
     assert not trouble

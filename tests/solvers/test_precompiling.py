@@ -119,7 +119,8 @@ def audit():
 @pytest.fixture(scope="module")
 def found():
     """The audit, in a process of its own, where no call passes the dispatcher by."""
-    code = "from interdiction_gym.solvers.kernels import compiling; compiling.with_fixed_types = lambda kernel: kernel; "
+    code = "from interdiction_gym.solvers.kernels import compiling; "
+    code += "compiling.with_fixed_types = lambda kernel: kernel; "
     code += "import json, test_precompiling; print(json.dumps(test_precompiling.audit()))"
     env = os.environ | {"PYTHONPATH": os.pathsep.join([str(Path(__file__).parent), *sys.path])}
     return json.loads(subprocess.check_output([sys.executable, "-c", code], env=env))
