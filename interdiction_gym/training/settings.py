@@ -42,7 +42,7 @@ ONLY_FOR = {
     ("value",): ("models",),
 }  # fmt: skip
 
-PATH_ENVS, PATH_STEPS = 64, 60  # of one rollout of the method ``path``
+PATH_ENVS, PATH_STEPS = 128, 30  # of one rollout of the method ``path``
 
 _INTERVALS = 6
 _RATE = number(0, 1, above=True)
@@ -51,7 +51,7 @@ _RATE = number(0, 1, above=True)
 def ppo_lengths(depth: int, steps: int | None) -> dict[str, int]:
     """The preset's steps and interval. A step's cost goes with depth + 4, so every depth trains as long."""
     rollout = PATH_ENVS * PATH_STEPS
-    steps = _INTERVALS * rollout * round(110 / (depth + 4)) if steps is None else steps
+    steps = _INTERVALS * rollout * round(100 / (depth + 4)) if steps is None else steps
     rollouts = math.ceil(steps / (_INTERVALS * rollout))
     return {"steps": steps, "interval": rollout * min(max(rollouts, 1), 100)}
 
