@@ -13,14 +13,12 @@ torch.set_num_threads(1)  # a network this small gains nothing from more
 
 setting = ig.Setting("layered", budget=5, horizon=10)
 envs = ig.make_sb3_vec_env(
-    32, jobs=1, setting=setting, view="compact", depth=1, reward="gain", scale_reward=True
+    32, jobs=1, setting=setting, view="compact", depth=1, candidates=8, reward="gain", scale_reward=True
 )
 # A gain reward already holds the move's effect on later rounds, so little credit need be passed back.
-# "MlpPolicy" works in the place of PathPolicy too, but learns each slot anew.
-model = MaskablePPO(
-    ig.PathPolicy, envs, learning_rate=0.002, gamma=1.0, gae_lambda=0.5, n_steps=60, batch_size=320,
-    n_epochs=3, seed=seed,
-)  # fmt: skip
+# ig.PathPolicy, in the place of "MlpPolicy", shares its weights between the candidates and learns far sooner.
+model = MaskablePPO("MlpPolicy", envs, gamma=1.0, gae_lambda=0.5, n_steps=32, batch_size=128, seed=seed)
 model.learn(steps)
-evaders = {"algorithm1": "algorithm1", "untrained": "rollout:depth=1", "ppo": ig.as_evader(model, envs)}
+untrained = "rollout:depth=1:candidates=8"
+evaders = {"algorithm1": "algorithm1", untrained: untrained, "ppo": ig.as_evader(model, envs)}
 print(ig.evaluate(setting, evaders, count=300))

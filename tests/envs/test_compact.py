@@ -3,6 +3,7 @@
 import copy
 import math
 import pickle
+from dataclasses import dataclass
 
 import gymnasium
 import networkx as nx
@@ -34,8 +35,14 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 SMALL = {"generator": "layered:layers=6", "budget": 2, "horizon": 4}
 
 
-def recent(instance, walks):
-    return {*instance.known, *(arc for walk in walks[-1:] for arc in walk)}
+@dataclass
+class Recent:
+    """A feedback rule that cannot be hashed."""
+
+    rounds: int
+
+    def __call__(self, instance, walks):
+        return set(instance.known).union(*walks[-self.rounds :])
 
 
 VARIANTS = [
@@ -46,7 +53,7 @@ VARIANTS = [
     {"evader_sees": "blocks"},
     {"evader_sees": "adjacent", "detection": 0.7},
     {"interdictor": "gate", "model": "actual"},
-    {"feedback": recent},
+    {"feedback": Recent(1)},
     {"action_mode": "arc", "candidates": 3},
 ]
 

@@ -181,7 +181,8 @@ class CompiledSlice(Slice):
         games = self._games.copy()
         self._batch.play(moves)
         for lane, deal in deals.items():
-            scale = self._batch.load(lane, deal.instance, deal.rules)
+            # The batch tells rules apart by their hashes, and a user's feedback rule may have none.
+            scale = self._batch.load(lane, deal.instance, deal.rules) if deal.rules.feedback is None else None
             self._games[lane] = None if scale is None else _LaneGame(deal, scale, deal.instance.horizon)
             if scale is None:
                 self.envs[lane]._begin(deal)
@@ -196,10 +197,8 @@ class CompiledSlice(Slice):
                 game.greedy_loss = greedy_losses[lane]
         for lane in stuck:
             self._catch_up(lane)
-            self._games[lane], reports[lane] = (
-                None,
-                self.envs[lane]._report(steps.infos["masked_action"][lane]),
-            )
+            self._games[lane] = None
+            reports[lane] = self.envs[lane]._report(steps.infos["masked_action"][lane])
         return self._with_observations(steps, reports)
 
     def _pay(
@@ -234,11 +233,10 @@ class CompiledSlice(Slice):
 
     def _with_observations(self, steps: Steps, reports: dict[int, Report]) -> Steps:
         self._masks = (np.arange(self._slots) < np.array(self._batch.slots())[:, None]).view(np.int8)
-        observations, infos = (
-            self._batch.lanes.observations.copy(),
-            steps.infos | {"action_mask": self._masks.copy()},
-        )
-        for lane, (observations[lane], info) in reports.items():
+        observations = self._batch.lanes.observations.copy()
+        infos = steps.infos | {"action_mask": self._masks.copy()}
+        for lane, (observation, info) in reports.items():
+            observations[lane] = observation
             for name, value in info.items():
                 infos[name][lane] = value
         return steps._replace(observations=observations, infos=infos)
