@@ -53,7 +53,7 @@ class Offers:
     """Ways to extend some plans by one round. An offer is named by its place, and few become a ``Node``."""
 
     def __init__(self, model: OpponentModel, chosen: Iterable[tuple[Node, Route]]) -> None:
-        self.model, self._chosen, after = model, list(chosen), model.game.after
+        self.model, self._chosen, after = model, list(chosen), model.game.feedback.after
         self.spent = [node.spent + route.cost for node, route in self._chosen]
         self.states = [after(node.state, route.path) for node, route in self._chosen]
         self._blocks: dict[int, Arcs] = {}

@@ -93,10 +93,8 @@ class OpponentModel(ABC):
             for slot, response in enumerate(self.respond_to_each(states)):
                 row, walks[slot] = first_row + slot, response.path
                 rollouts.write_response(table, row, response)
-                table.known[row], table.rows[row, rollouts.NEXT] = (
-                    game.bit_array(states[slot].known),
-                    row + count,
-                )
+                table.known[row] = game.bit_array(states[slot].known)
+                table.rows[row, rollouts.NEXT] = row + count
                 losses[slot] += response.cost
         return Lines(table, np.arange(count), losses)
 

@@ -36,7 +36,7 @@ UNSOLVED = -1
 HASH, COST, NEXT, BLOCKS, HOPS, ARCS = range(6)
 _NEW, _TOO_LARGE = -1, -2  # in place of BLOCKS; _NEW also in place of NEXT and HOPS
 _LARGEST_ARC_COST = 10**12  # ticks
-_MOST_BYTES, _FIRST_ROWS = 16 * 2**20, 1024  # of one game's table
+_MOST_BYTES, _FIRST_ROWS = 16 * 2**20, 4096  # of one game's table
 _NO_WALK = pack([(0, ())])
 
 
