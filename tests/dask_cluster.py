@@ -22,6 +22,7 @@ def dask_cluster():
             scheduler_port=0,
             memory_limit=0,
             dashboard_address=None,
+            worker_dashboard_address="127.0.0.1:0",  # in Dask 2024.8 a worker too listens everywhere
             # Even without a dashboard the scheduler serves HTTP, by default on every interface.
             scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0", "allowed_failures": 1},
         ) as cluster,

@@ -210,8 +210,8 @@ def test_she_sees_through_gymnasiums_vector_wrappers(mode):
     inner = gymnasium.make_vec("interdiction/Evader-v0", 2, setting=SETTING, **mode)
     envs = wrappers.vector.NormalizeObservation(wrappers.vector.FlattenObservation(inner))
     envs.reset(seed=0)
-    shown = []
-    player = ig.as_evader(lambda seen: shown.append(seen) or 1, wrappers.vector.RecordEpisodeStatistics(envs))
+    shown, outer = [], wrappers.vector.RecordEpisodeStatistics(envs)  # Gymnasium 1.1 closes what it collects
+    player = ig.as_evader(lambda seen: shown.append(seen) or 1, outer)
     envs.update_running_mean = False
     shown.clear()  # of the move that was tried
     ig.play(INSTANCES[0], player)
