@@ -155,7 +155,9 @@ def test_results_open_whole_from_json_and_from_csv(name):
         if old["runs"]:  # an interval over runs is derived anew, by a rule that covers more
             assert new.pop("saving_low") < old.pop("saving_low")
             assert new.pop("saving_high") > old.pop("saving_high")
-        assert new == pytest.approx(old, rel=1e-10, abs=1e-9)  # SciPy 1.13 has Student's t to ten digits
+        for end in {"saving_low", "saving_high"} & {name for name in old if old[name] is not None}:
+            assert new.pop(end) == pytest.approx(old.pop(end), rel=1e-10, abs=1e-9)  # as SciPy 1.13 has t
+        assert new == pytest.approx(old, abs=1e-9)
     assert now == then
     assert table.to_frame().equals(loaded.to_frame())
     assert (table.settings, table.versions, table.summaries) == (
