@@ -184,6 +184,8 @@ def test_evolution_learns_to_beat_the_greedy_interdictor(tmp_path):
         ({"depth": 3}, "setting of --method value"),
         ({"preset": "quik"}, "Did you mean 'quick'"),
         ({"method": "value", "seat": "interdictor"}, "trains no interdictor"),
+        ({"preset": "ppo", "seat": "interdictor"}, "trains no interdictor"),
+        ({"method": "value", "depth": 0}, "at least one round"),
         ({"method": "value", "horizon": 1}, "no value to learn"),
         ({"method": "value", "init": "pretrained-v1"}, "trained with --method graph"),
         ({"method": "value", "init": "pretrained", "hidden": 6}, "its weights fix"),
