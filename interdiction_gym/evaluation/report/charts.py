@@ -22,6 +22,7 @@ _COLOURS = ("#555555", "#E69F00", "#0072B2", "#009E73", "#CC79A7", "#D55E00", "#
 _DASHES = ((1, 1.5), (3.5, 1.5), (), (5, 1.5, 1, 1.5), (2, 1))  # on and off, in line widths
 _WIDTH, _HEIGHT, _ROW = 6.0, 3.2, 0.25  # inches; a saving takes one row
 _NAME_LETTERS = 24
+_KNEE = -5  # percent, on a learning curve
 # "default" shuts out the user's matplotlibrc, and the salt fixes the ids, which are otherwise random.
 _TEXT = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "report", "font.size": 9}
 _AXES = {"axes.spines.top": False, "axes.spines.right": False, "grid.color": "#E4E4E4"}
@@ -84,18 +85,20 @@ def line_chart(
     y_label: str,
     series: Mapping[str, Points],
     styles: Styles,
-    squeeze_below: float | None = None,
+    learner: str | None = None,
 ) -> str:
-    """Values under ``squeeze_below`` get little room, lest an untrained start flatten the rest."""
+    """A ``learner``'s line stands out, and her untrained start gets little room, lest it flatten the rest."""
     figure = Figure((_WIDTH, _HEIGHT), layout="constrained")
     axes = figure.add_subplot(xlabel=x_label, ylabel=y_label)
     for name, points in series.items():
-        axes.plot(*zip(*points, strict=True), **styles.of(name))
+        emphasis = {"linewidth": 2.2, "marker": "o", "markersize": 4} if name == learner else {}
+        axes.plot(*zip(*points, strict=True), **styles.of(name) | emphasis)
     axes.locator_params(axis="x", integer=True, nbins=6)
     axes.ticklabel_format(useOffset=False, scilimits=(-4, 8))
     values = [y for points in series.values() for _, y in points]
-    if squeeze_below is not None and min(values) < 2 * squeeze_below:
-        _squeeze(axes, min(values), squeeze_below, max(values))
+    if learner is not None and min(values) < 2 * _KNEE:
+        _squeeze(axes, min(values), _KNEE, max(values))
+        axes.set_ylabel(f"{y_label}\n(squeezed below {_KNEE})")
     axes.grid(axis="y")
     legend = "".join(_legend_entry(name, **styles.of(name)) for name in series)
     return _html(title, figure, f'<ul class="legend">{legend}</ul>')

@@ -91,7 +91,7 @@ def _charts(evaluation: Evaluation) -> Iterator[str]:
             "Better than greedy by %",
             curves,
             styles,
-            squeeze_below=-5,
+            learner=name,
         )
 
 
