@@ -64,7 +64,7 @@ def delays_by_cpsat(network: Network, budget: int, seconds: float) -> tuple[floa
         model.add(distance[head] - distance[tail] <= int(length) + int(added) * block)
     model.add(sum(blocks) <= budget)
     model.maximize(distance[target])
-    solver = _new_solver(1)
+    solver = _new_solver()
     solver.parameters.max_time_in_seconds = seconds
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return 0, math.inf

@@ -199,7 +199,7 @@ def _with_defaults(given: Mapping[str, Any]) -> dict[str, Any]:
                 raise InputError(
                     f"{name} is a setting of --method {' or '.join(owners)}, not of {method}. Leave it out."
                 )
-    values = DEFAULTS | METHOD_DEFAULTS[method] | chosen
+    values: dict[str, Any] = DEFAULTS | METHOD_DEFAULTS[method] | chosen
     if (values["preset"], method) != ("ppo", "path"):
         return values
     check_setting(Design, "depth", values["depth"])

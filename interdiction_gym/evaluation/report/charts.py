@@ -91,7 +91,9 @@ def line_chart(
     figure = Figure((_WIDTH, _HEIGHT), layout="constrained")
     axes = figure.add_subplot(xlabel=x_label, ylabel=y_label)
     for name, points in series.items():
-        emphasis = {"linewidth": 2.2, "marker": "o", "markersize": 4} if name == learner else {}
+        emphasis: dict[str, Any] = (
+            {"linewidth": 2.2, "marker": "o", "markersize": 4} if name == learner else {}
+        )
         axes.plot(*zip(*points, strict=True), **styles.of(name) | emphasis)
     axes.locator_params(axis="x", integer=True, nbins=6)
     axes.ticklabel_format(useOffset=False, scilimits=(-4, 8))
