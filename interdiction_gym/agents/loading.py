@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from interdiction_gym.agents.policy_files import Network
 
 SHIPPED = Path(__file__).parent / "pretrained"
-SEATS = {"value": "evader", "ranking": "interdictor"}  # of the methods whose policies play without torch
+SEATS = {"path": "evader", "value": "evader", "ranking": "interdictor"}  # of the methods that have only one
 
+_PLAIN_METHODS = ("value", "ranking")  # their policies play without torch
 _PRETRAINED = {"graph": "pretrained-v1", "value": "pretrained-v2", "ranking": "interdictor-v1"}
 
 
@@ -89,6 +90,6 @@ def load_player(folder: Path, seat: str) -> Any:
         from interdiction_gym.agents.learned import player_of
 
         return player_of(load_network(folder, seat))
-    check_choice(f"method of {folder}:", policy.method, SEATS)
+    check_choice(f"method of {folder}:", policy.method, _PLAIN_METHODS)
     _check_seat(folder, SEATS[policy.method], seat)
     return plain_player(policy)

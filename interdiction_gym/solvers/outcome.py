@@ -92,7 +92,7 @@ def linear_search(
     rows: Rows,
     allowance: Ints,
 ) -> Ints:
-    """``linear.solve``, with arcs by id."""
+    """``tree.solve``, with arcs by id."""
     arcs = ranked(given, known)
     ranks, value, ceiling, finished = tree.solve(
         pose(given, arcs), terms, _ranks_of(arcs, start), floor, ceiling, settle, rows, allowance

@@ -71,7 +71,7 @@ class Recipe:
         models = [name for name in several(values["models"]) if name is not None] or None
         self.design = build(Design, values, interface=build(Interface, values), models=models)
         self.opponents = Mixture(several(self.learning.opponent), self.learning.opponent_weights)
-        if (SEATS | {"path": "evader"}).get(self.design.method, self.design.seat) != self.design.seat:
+        if SEATS.get(self.design.method, self.design.seat) != self.design.seat:
             raise InputError(f"--method {self.design.method} trains no {self.design.seat}. Leave out --seat.")
         if not self.learning.steps + self.learning.imitation_steps:
             raise InputError("There is nothing to train. Give --steps or --imitation-steps above 0.")

@@ -76,14 +76,13 @@ def _write_report(path: StrPath, folder: Path, recipe: Recipe, workers: Workers,
     settings = recipe.settings
     instances = [settings[index % len(settings)].instance("test", 0, index) for index in range(_REPORT_GAMES)]
     opponents = list(dict.fromkeys(recipe.opponents.players))
-    evaders: Any = opponents
-    interdictors: list[Any] = [folder, "greedy"]
+    evaders: Any
     if recipe.design.seat == "evader":
-        named = {name: name for name in ("greedy", quick_planner(recipe))}
-        evaders, interdictors = (
-            dict([*named.items(), untrained_twin(recipe), (str(folder), folder)]),
-            opponents,
-        )
+        planner, (twin_name, twin) = quick_planner(recipe), untrained_twin(recipe)
+        evaders = {"greedy": "greedy", planner: planner, twin_name: twin, str(folder): folder}
+        interdictors = opponents
+    else:
+        evaders, interdictors = opponents, [folder, "greedy"]
     evaluate(
         instances, evaders, interdictors, tie_rule=recipe.rules[0].tie_rule, solver=recipe.solving.solver,
         feedback=recipe.rules[0].feedback, jobs=workers.jobs, scheduler=workers.scheduler, report=path,
